@@ -1,0 +1,117 @@
+/* Fields, and the packs of blocks that store them. */
+#ifndef CORE_MESH_FIELD_H
+#define CORE_MESH_FIELD_H
+
+#include "core/backend/backend.h"
+#include "core/mesh/grid.h"
+#include "core/mesh/kernels/block_info.h"
+
+typedef enum {
+  /* Densities: a value times the cell's measure is what the cell holds. */
+  AU_AT_CELLS,
+  /* Three components: component a is the integral over the cell's lower face across axis a. */
+  AU_AT_FACES,
+  /* Three components: component a is the integral along the cell's lower edge parallel to a. */
+  AU_AT_EDGES,
+  /* Like cells, but with just two entries along `skin_axis`: the block's lower and upper face. */
+  AU_AT_SKIN
+} AuCentring;
+
+typedef enum {
+  AU_ROLE_SCRATCH, /* holds nothing between steps */
+  AU_ROLE_TABLE,   /* a module fills it whenever a pack is made */
+  AU_ROLE_EVOLVED, /* one copy per register of the integrator; checkpointed; regridding conserves */
+  AU_ROLE_CARRIED, /* one copy; checkpointed; regridding interpolates it */
+  AU_ROLE_LEDGER   /* amounts per cell that only add up; checkpointed; summed before regridding */
+} AuRole;
+
+typedef enum {
+  AU_GHOST_EXTEND, /* copies of the last interior layer */
+  AU_GHOST_MIRROR, /* the mirror image, through `source` and `sign` */
+  AU_GHOST_KEEP    /* the module sets them when a pack is made, and no exchange writes them */
+} AuGhostRule;
+
+/* At an `axis` boundary the rule is a mirror, which the mesh combines with the half turn. */
+typedef struct {
+  AuGhostRule rule;
+  const int *source;  /* the component that each one copies; NULL for itself */
+  const double *sign; /* a factor for each component; NULL for 1 */
+} AuGhostSpec;
+
+enum { AU_ALL_GHOSTS = -1, AU_MAX_REGISTERS = 3 };
+
+typedef struct {
+  const char *name; /* checkpoints store the field under it */
+  int components;
+  AuCentring centring;
+  AuRole role;
+  int halo;          /* layers around the block: AU_ALL_GHOSTS, or 0 or more; faces need 1 */
+  bool collapsed[3]; /* a table that does not vary along x2 or x3 is stored once; x1 is ignored */
+  int skin_axis;
+  AuGhostSpec boundary[3][2]; /* where the domain ends; the arrays must outlive the run */
+} AuFieldSpec;
+
+typedef int AuFieldId;
+enum { AU_NO_FIELD = -1 };
+
+/* Blocks that are stored together, and covered by one launch. */
+typedef struct {
+  int index; /* among this rank's packs */
+  int block_count;
+  int64_t first_block; /* in the global order of blocks, in which a pack's are consecutive */
+  const AuLocation *locations; /* of each block */
+  const AuGrid *grid;
+  AuBackend *backend;
+  const AuFieldSpec *specs;
+  int field_count;
+  AuField (*fields)[AU_MAX_REGISTERS]; /* by id and register */
+  int (*sides)[3][2];                  /* AuSide, by block, axis and end */
+  AuField side_table;                  /* the same, for au_side */
+  AuField alarm;                       /* for au_raise */
+} AuPack;
+
+/* The strides of a field, with `data` NULL, and the doubles that `block_count` blocks of it need.
+ */
+AuField au_field_layout(const AuGrid *grid, const AuFieldSpec *spec);
+size_t au_field_length(AuField layout, int block_count);
+
+/* Gives zeroed storage to each field and register that has none. `pack` is complete up to
+ * `field_count`, and has its `sides`. */
+void au_pack_allocate(AuPack *pack, int registers);
+/* Frees one field's storage early; au_pack_allocate would bring it back. */
+void au_pack_release_field(AuPack *pack, AuFieldId id, int register_index);
+/* Frees all that au_pack_allocate made. */
+void au_pack_release(AuPack *pack);
+
+/* Register 0, which is the state between steps. AU_NO_FIELD gives a field whose `data` is NULL. */
+AuField au_field(const AuPack *pack, AuFieldId id);
+/* Fields that are not evolved have the same storage in every register. */
+AuField au_field_register(const AuPack *pack, AuFieldId id, int register_index);
+
+/* A zeroed field of cells for a short while. */
+AuField au_scratch_create(const AuPack *pack, int components, int halo);
+void au_scratch_release(const AuPack *pack, AuField scratch);
+
+/* The field in host memory, until it is unmapped with the same arguments. On a device this moves
+ * all of it, so it has no place in a step. With AU_WRITE, whatever is not set becomes zero or stays
+ * as it was. */
+AuField au_field_map(const AuPack *pack, AuField field, AuAccess access);
+void au_field_unmap(const AuPack *pack, AuField field, AuAccess access, AuField mapped);
+
+/* One value of a mapped field. */
+static inline double *au_value(AuField mapped, int block, int i, int j, int k, int component) {
+  return au_address(mapped, (AuCell){block, i, j, k, 1}, component);
+}
+
+/* A block's cells and `halo` layers around them on the active axes. */
+AuBox au_block_box(const AuGrid *grid, int halo);
+/* The indices that a field stores: its halo, and a single one along a collapsed axis. */
+AuBox au_field_box(const AuGrid *grid, const AuFieldSpec *spec);
+
+/* Whether any block of the pack has this kind of side there. */
+bool au_pack_has_side(const AuPack *pack, int axis, int upper, AuSide side);
+
+/* Runs a kernel on `box` in every block of the pack. */
+void au_launch(const AuPack *pack, const AuKernel *kernel, const void *arguments, AuBox box);
+
+#endif

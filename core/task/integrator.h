@@ -1,0 +1,44 @@
+/* Time integrators, as tables of stages. */
+#ifndef CORE_TASK_INTEGRATOR_H
+#define CORE_TASK_INTEGRATOR_H
+
+#include <stdbool.h>
+
+/* One stage, for du/dt = L(u) + S(u) with L explicit and S implicit and local:
+ *
+ *   target = base_weight u[0] + source_weight u[source] + explicit_dt L(u[source]),
+ *   then target = target + implicit_dt S(target).
+ *
+ * The target is never the source, but may be register 0. The last stage's always is. */
+typedef struct {
+  int source;
+  int target;
+  double base_weight;
+  double source_weight;
+  double explicit_dt; /* times are fractions of the step in the tables, and absolute in a run */
+  double implicit_dt;
+  double time;      /* of the source */
+  bool first_order; /* use cell averages on faces */
+  /* For ledgers: what this stage's L, and its later changes to the target, count for in the
+   * finished step. The first is a time. */
+  double ledger_dt;
+  double ledger_weight;
+  /* If not both zero: between L and S the core sets u[0] = fold[0] u[0] + fold[1] target. */
+  double fold[2];
+} AuStage;
+
+typedef struct {
+  int stage_count;
+  int registers;
+  AuStage stages[3];
+} AuIntegrator;
+
+#define AU_INTEGRATOR_NAMES "rk2|vl2|rk3|imex2"
+
+/* By position in AU_INTEGRATOR_NAMES. */
+const AuIntegrator *au_integrator(int choice);
+
+/* Stage `index` of the step from `time` to `time + dt`. */
+AuStage au_integrator_stage(const AuIntegrator *integrator, int index, double time, double dt);
+
+#endif

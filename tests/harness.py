@@ -1,0 +1,139 @@
+"""Runs the program as a user would, and reads what it wrote without the project's own reader."""
+
+import csv
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = (ROOT / os.environ.get("AUREOLE_BUILD", "build")).resolve()
+PROGRAM = BUILD / "bin" / "aureole"
+CONFIGS = ROOT / "configs"
+MPIRUN = [
+    *("mpirun", "--oversubscribe", "--allow-run-as-root", "--bind-to", "none"),
+    *("--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"),
+    *("--mca", "mpi_yield_when_idle", "1"),
+]
+
+
+def command(*arguments, ranks=1):
+    """The command line that runs the program on so many ranks."""
+    launcher = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
+    return [*launcher, str(PROGRAM), *map(str, arguments)]
+
+
+def aureole(*arguments, ranks=1, threads=1, env=None, cwd=None, timeout=900):
+    """Runs the program to its end, whatever its exit status."""
+    return subprocess.run(
+        command(*arguments, ranks=ranks),
+        env={**os.environ, "OMP_NUM_THREADS": str(threads), **(env or {})},
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        check=False,
+    )
+
+
+def set_flags(changes):
+    """`--set` flags from a dictionary of dotted keys."""
+    return [
+        word
+        for key, value in (changes or {}).items()
+        for word in ("--set", f"{key}={json.dumps(value)}")
+    ]
+
+
+def snapshot_of(*fields):
+    """Changes that ask for double-precision snapshots at the start and the end."""
+    wanted = {"name": "out", "every": 1e30, "fields": list(fields), "precision": "double"}
+    return {"output.snapshots": [wanted]}
+
+
+class Snapshot:
+    """One .athdf file. `blocks[name]` has the shape (block, n3, n2, n1)."""
+
+    def __init__(self, path):
+        with h5py.File(path, "r") as file:
+            self.attributes = dict(file.attrs)
+            self.time = float(file.attrs["Time"])
+            self.levels = file["Levels"][:]
+            self.locations = file["LogicalLocations"][:]
+            self.faces = [file[f"x{axis}f"][:] for axis in (1, 2, 3)]
+            self.centres = [file[f"x{axis}v"][:] for axis in (1, 2, 3)]
+            names = [name.decode() for name in file.attrs["VariableNames"]]
+            values = [row for name in file.attrs["DatasetNames"] for row in file[name.decode()][:]]
+        self.blocks = dict(zip(names, values, strict=True))
+
+    def cell_centres(self):
+        """x1, x2 and x3 of every cell, each with the shape of `blocks[name]`."""
+        return _spread(self.centres)
+
+    def cell_widths(self):
+        """The coordinate widths of every cell, likewise."""
+        return _spread([np.diff(faces) for faces in self.faces])
+
+    def join(self, blocks):
+        """The blocks of an unrefined mesh as one array of the shape (n3, n2, n1)."""
+        assert not self.levels.any(), "a refined mesh has no single array"
+        size = np.array(blocks.shape[1:])
+        whole = np.empty((self.locations.max(axis=0)[::-1] + 1) * size)
+        for block, corner in zip(blocks, self.locations[:, ::-1] * size, strict=True):
+            whole[tuple(map(slice, corner, corner + size))] = block
+        return whole
+
+    def __getitem__(self, name):
+        """A variable, or "x1", "x2" or "x3", on an unrefined mesh, without its absent axes."""
+        if name in ("x1", "x2", "x3"):
+            return self.join(self.cell_centres()[int(name[1]) - 1]).squeeze()
+        return self.join(self.blocks[name]).squeeze()
+
+
+def _spread(per_axis):
+    x1, x2, x3 = per_axis
+    return np.broadcast_arrays(x1[:, None, None, :], x2[:, None, :, None], x3[:, :, None, None])
+
+
+@dataclass
+class Run:
+    """An output directory."""
+
+    folder: Path
+    log: str = ""
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    @property
+    def history(self):
+        with (self.folder / "history.csv").open() as file:
+            rows = list(csv.DictReader(file))
+        return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+
+    def snapshot(self, index=-1, name="out"):
+        return Snapshot(sorted(self.folder.glob(f"{name}.*.athdf"))[index])
+
+
+def run(config, folder, changes=None, **how):
+    """Runs a configuration (a name in configs/, a path or a dictionary), which must succeed."""
+    folder = Path(folder)
+    if isinstance(config, dict):
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        path = folder.with_name(folder.name + ".json")
+        path.write_text(json.dumps(config))
+    else:
+        path = config if isinstance(config, Path) else CONFIGS / f"{config}.json"
+    done = aureole("run", path, "--out", folder, *set_flags(changes), **how)
+    assert done.returncode == 0, done.stderr
+    return Run(folder, done.stdout + done.stderr)
+
+
+def order(coarse_error, fine_error, refinement=2):
+    """The order of convergence between two resolutions."""
+    return float(np.log(coarse_error / fine_error) / np.log(refinement))
