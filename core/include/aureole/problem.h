@@ -59,6 +59,8 @@ typedef struct AuSetting {
   void (*locate)(const struct AuSetting *setting, const double x[3], AuPoint *point);
   /* The run's opacity; zero if it has none. */
   AuOpacity (*opacity)(const struct AuSetting *setting, double rho, double temperature);
+  bool periodic[3]; /* the axis is active and has periodic boundaries */
+  bool fixed[3][2]; /* the axis is active, and its lower or upper boundary is `fixed` */
 } AuSetting;
 
 /* What `prepare` may declare. Names end with NULL, and must last as long as self. */

@@ -1,0 +1,122 @@
+/* Steady spherical accretion onto a hole without spin (Michel 1972; Hawley, Smarr and Wilson 1984).
+ * A radial magnetic field exerts no force on it. A Cartesian mesh encloses the origin and so can
+ * hold no monopole: there the field reverses across the equator. */
+#include "accretion.h"
+
+typedef struct {
+  double r_sonic;
+  double rho_sonic;
+  double magnetization;
+  const AuSetting *setting;
+  double index;             /* polytropic: rho goes as T to this power */
+  double sonic_speed;       /* -u^r */
+  double sonic_temperature; /* pgas / rho */
+  double bernoulli;         /* (h u_t)^2 */
+  double monopole;          /* r^2 B^r */
+  Accretion accretion;
+} Bondi;
+
+static const AuOption options[] = {
+    AU_NUMBER(Bondi, r_sonic, .fallback = "8", .range = "(2, inf)", .help = "The sonic radius"),
+    AU_NUMBER(Bondi, rho_sonic, .fallback = "1", .range = "(0, inf)", .help = "Density there"),
+    AU_NUMBER(Bondi, magnetization, .fallback = "0", .range = "[0, inf)",
+              .help = "b^2 / rho of the radial field there"),
+    {0}};
+
+/* From the constancy of rho u^r r^2. */
+static double density(const Bondi *self, double r, double speed) {
+  return self->rho_sonic * self->sonic_speed * self->r_sonic * self->r_sonic / (speed * r * r);
+}
+
+static double temperature(const Bondi *self, double rho) {
+  return self->sonic_temperature * pow(rho / self->rho_sonic, 1 / self->index);
+}
+
+static double bernoulli(const Bondi *self, double r, double speed) {
+  const double enthalpy = 1 + (self->index + 1) * temperature(self, density(self, r, speed));
+  return enthalpy * enthalpy * (1 - 2 / r + speed * speed);
+}
+
+/* Bisects for -u^r. At every radius the sonic point's speed lies between the two solutions. */
+static double infall_speed(const Bondi *self, double r) {
+  double below = self->sonic_speed;
+  double above = r < self->r_sonic ? sqrt(self->bernoulli + 2 / r) : 0;
+  for (int i = 0; i < 56; i++) {
+    const double middle = (below + above) / 2;
+    *(bernoulli(self, r, middle) < self->bernoulli ? &below : &above) = middle;
+  }
+  return below;
+}
+
+static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *setting,
+                        AuProblemTraits *traits) {
+  static const char *const exact_names[] = {"rho", "press", "vel1", NULL};
+  Bondi *self = instance;
+  AuStatus status = require_gas(host, setting);
+  status |= require_no_radiation(host, setting);
+  status |= require_hole(host, setting);
+  status |= require_no_spin(host, setting);
+  status |= allow_with(host, "magnetization", self->magnetization > 0, setting->magnetic,
+                       "fluid.magnetic");
+  if (status != AU_OK) {
+    return status;
+  }
+  const double n = 1 / (setting->gamma - 1);
+  if (2 * self->r_sonic <= n + 3) {
+    return host->refuse(host, "r_sonic", "must exceed %g for this `fluid.gamma`", (n + 3) / 2);
+  }
+  self->setting = setting;
+  self->index = n;
+  self->sonic_speed = sqrt(1 / (2 * self->r_sonic));
+  self->sonic_temperature = n / ((n + 1) * (2 * self->r_sonic - n - 3));
+  self->bernoulli = bernoulli(self, self->r_sonic, self->sonic_speed);
+  self->monopole = sqrt(self->magnetization * self->rho_sonic) * self->r_sonic * self->r_sonic;
+  traits->uniform_field[0] = setting->active[1] ? 0 : self->monopole;
+  traits->exact_names = exact_names;
+  return accretion_prepare(&self->accretion, host, setting, &(AuList){0}, traits);
+}
+
+static void gas(const void *instance, const AuPoint *point, AuGas *result) {
+  const Bondi *self = instance;
+  const double r = fmax(point->radius, 0.5); /* nothing from so deep inside is ever used */
+  const double speed = infall_speed(self, r);
+  result->rho = density(self, r, speed);
+  result->pgas = result->rho * temperature(self, result->rho);
+  if (r == point->radius) {
+    set_motion(self->setting, point, -speed, 0, result);
+  }
+}
+
+static void vector_potential(const void *instance, const AuPoint *point, double potential[3]) {
+  const Bondi *self = instance;
+  const AuSetting *setting = self->setting;
+  const double cosine = cos_theta(setting, point);
+  const bool on_axis = !is_spherical(setting) && point->x[0] == 0 && point->x[1] == 0;
+  if (setting->active[1] && !on_axis) {
+    const double cap = 1 - (is_spherical(setting) ? cosine : fabs(cosine));
+    set_azimuthal_potential(setting, point, self->monopole * cap, potential);
+  }
+}
+
+static void exact(const void *self, const AuPoint *point, double *values) {
+  AuGas state = {0};
+  gas(self, point, &state);
+  values[0] = state.rho;
+  values[1] = state.pgas;
+  values[2] = state.u[0];
+}
+
+static void history(const void *instance, const AuPoint *point, const AuCellState *cell,
+                    double *shares) {
+  const Bondi *self = instance;
+  accretion_history(&self->accretion, point, cell, shares);
+}
+
+static const AuProblemInterface interface = {.prepare = prepare,
+                                             .gas = gas,
+                                             .vector_potential = vector_potential,
+                                             .exact = exact,
+                                             .history = history};
+
+AU_PROBLEM_PLUGIN(interface, .name = "bondi", .options = options, .self_size = sizeof(Bondi),
+                  .help = "Steady spherical accretion, with or without a radial field");

@@ -1,0 +1,55 @@
+/* Small pieces of vector geometry that several problems use. */
+#ifndef PROBLEMS_VECTORS_H
+#define PROBLEMS_VECTORS_H
+
+#include <aureole/problem.h>
+
+static inline double dot(const double a[3], const double b[3]) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline void cross(const double a[3], const double b[3], double product[3]) {
+  for (int i = 0; i < 3; i++) {
+    product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
+  }
+}
+
+/* The product of two contravariant vectors in the spatial metric. */
+static inline double spatial_product(const AuPoint *point, const double a[3], const double b[3]) {
+  return a[0] * dot(&point->g[1][1], b) + a[1] * dot(&point->g[2][1], b) +
+         a[2] * dot(&point->g[3][1], b);
+}
+
+/* The contravariant grid components of a vector that is given on Cartesian axes. */
+static inline void vector_to_grid(const AuPoint *point, const double cartesian[3], double grid[3]) {
+  double tangent[3][3];
+  for (int i = 0; i < 3; i++) {
+    for (int c = 0; c < 3; c++) {
+      tangent[i][c] = point->jacobian[c][i];
+    }
+  }
+  for (int i = 0; i < 3; i++) {
+    double normal[3];
+    cross(tangent[(i + 1) % 3], tangent[(i + 2) % 3], normal);
+    const double along = dot(cartesian, normal);
+    grid[i] = along == 0 ? 0 : along / dot(tangent[i], normal); /* zero stays zero on an axis */
+  }
+}
+
+/* The components along the tetrad's legs of a vector in Cartesian Minkowski coordinates. */
+static inline void vector_to_tetrad(const AuPoint *point, const double vector[3], double legs[3]) {
+  for (int a = 0; a < 3; a++) {
+    legs[a] = dot(&point->tetrad[a + 1][1], vector);
+  }
+}
+
+/* A displacement along `axis`: to the nearest image if the axis is periodic, 0 if it is absent. */
+static inline double separation(const AuSetting *setting, int axis, double displacement) {
+  if (!setting->active[axis]) {
+    return 0;
+  }
+  const double period = setting->upper[axis] - setting->lower[axis];
+  return setting->periodic[axis] ? remainder(displacement, period) : displacement;
+}
+
+#endif
