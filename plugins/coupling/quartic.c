@@ -1,0 +1,136 @@
+/* The coupling of White et al. 2023, section 2.5: velocity and opacities are frozen over the step,
+ * which leaves a quartic for the temperature. docs/method/coupling.md lists the departures. */
+#include "heat.h"
+
+/* The root of m y^4 + y = 1. The guess is within 17% for every m >= 0, from where three of Halley's
+ * steps reach round-off. Closed forms lose every digit when the coupling is weak. */
+AU_FUNCTION AuReal quartic_root(AuReal m) {
+  AuReal y = 1.0 / au_sqrt(au_sqrt(1.0 + m));
+  for (int i = 0; i < 3; i++) {
+    const AuReal square = y * y;
+    const AuReal my2 = m * square;
+    const AuReal value = au_fma(my2, square, y - 1.0);
+    const AuReal slope = au_fma(my2, 4.0 * y, 1.0);
+    y -= value * slope / au_fma(slope, slope, -6.0 * my2 * value);
+  }
+  return y;
+}
+
+/* The source, without Compton exchange. No term is negative, so nothing cancels. */
+AU_FUNCTION AuReal quartic_source(const AuCouplingModel *model, const AuCouplingCell *cell,
+                                  const HeatReservoirs *start, const AuOpacityLanes *opacity) {
+  const AuReal absorption = start->time * opacity->absorption;
+  const AuReal emission = start->time * opacity->planck;
+  const AuReal survival = 1.0 / (1.0 + absorption);
+  const AuReal warming = survival / start->capacity;
+  const AuReal hottest = au_fma(warming * absorption, start->energy, start->temperature);
+  const AuReal m = warming * emission * model->a_rad * (hottest * hottest * hottest);
+  const AuReal blackbody = heat_blackbody(model, hottest * quartic_root(m));
+  const AuReal energy = au_fma(emission, blackbody, start->energy) * survival;
+  return cell->dt * (0.25 / AU_PI) *
+         au_fma(opacity->planck, blackbody, opacity->scattering * energy);
+}
+
+/* The four-velocity that goes with the radiation's flux over its energy, under the ceiling. */
+AU_FUNCTION void quartic_radiation_velocity(const AuCouplingModel *model,
+                                            const AuCouplingCell *cell, AuReal u[3]) {
+  AuReal energy = au_real(0.0);
+  AuReal flux[3] = {energy, energy, energy};
+  for (int n = 0; n < model->bin_count; n++) {
+    AU_GLOBAL const double *bin = model->bins + 4 * (AuInteger)n;
+    const AuReal weighted = bin[3] * au_intensity(cell, n);
+    energy += weighted;
+    for (int a = 0; a < 3; a++) {
+      flux[a] = au_fma(weighted, bin[a], flux[a]);
+    }
+  }
+  const AuReal flux2 = au_dot(flux, flux);
+  const double fastest2 = model->lorentz_max * model->lorentz_max - 1.0;
+  const AuReal scale = 1.0 / au_sqrt(au_max(energy * energy - flux2, flux2 / fastest2));
+  for (int a = 0; a < 3; a++) {
+    u[a] = flux[a] * scale;
+  }
+}
+
+/* In the `dominated` lanes, moves each component of the frame's velocity towards the radiation's,
+ * as far as the initial four-force would carry the gas in this step. */
+AU_FUNCTION void quartic_estimate_velocity(const AuCouplingModel *model, const AuCouplingCell *cell,
+                                           const AuOpacityLanes *opacity, AuMask dominated,
+                                           ExchangeFrame *frame) {
+  AuReal u[3];
+  quartic_radiation_velocity(model, cell, u);
+  const ExchangeFrame radiation = exchange_frame(u, frame->depth);
+  const ExchangeFrame gas = exchange_frame(cell->u, au_real(0.0));
+  const ExchangeSums before = exchange_sums(model, cell, &gas);
+  const AuReal energy = before.kept / exchange_sphere(&gas, &before);
+  const AuReal emitted =
+      cell->dt * (opacity->planck * heat_blackbody(model, cell->pgas / cell->rho) +
+                  opacity->scattering * energy);
+  const AuReal enthalpy = cell->rho + model->gamma / (model->gamma - 1.0) * cell->pgas;
+  for (int a = 0; a < 3; a++) {
+    const AuReal impulse = frame->depth * before.absorbed_flux[a] - emitted * gas.u[a];
+    const AuReal gap = enthalpy * (radiation.lorentz * radiation.u[a] - gas.lorentz * gas.u[a]);
+    const AuReal fraction = au_clamp(impulse / (gas.lorentz * gap), 0.0, 1.0);
+    u[a] = au_select(dominated & (gap != 0.0), gas.u[a] + fraction * (u[a] - gas.u[a]), gas.u[a]);
+  }
+  *frame = exchange_frame(u, frame->depth);
+}
+
+/* The lanes in which the comoving radiation energy exceeds the gas's, rest mass included. */
+AU_FUNCTION AuMask quartic_radiation_dominates(const AuCouplingModel *model,
+                                               const AuCouplingCell *cell,
+                                               const ExchangeFrame *frame,
+                                               const ExchangeSums *sums) {
+  const AuReal inertia = au_fma(cell->pgas, 1.0 / (model->gamma - 1.0), cell->rho);
+  return au_fma(frame->depth, sums->absorbed, sums->kept) > inertia * exchange_sphere(frame, sums);
+}
+
+AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *model,
+                             const AuCouplingCell *cell) {
+  (void)self;
+  const AuReal temperature = cell->pgas / cell->rho;
+  const AuOpacityLanes opacity = au_cell_opacity(model, cell->lanes, cell->opaque_rho, temperature);
+  const AuMask needed = exchange_is_needed(cell, &opacity);
+  if (!au_any(needed)) {
+    return needed;
+  }
+  ExchangeFrame frame = exchange_frame(cell->u, exchange_depth(cell, &opacity));
+  const AuReal rest_mass = cell->rho * frame.lorentz;
+  ExchangeSums sums = exchange_sums(model, cell, &frame);
+  const AuMask dominated = needed & quartic_radiation_dominates(model, cell, &frame, &sums);
+  if (model->gas_evolves && au_any(dominated)) {
+    quartic_estimate_velocity(model, cell, &opacity, dominated, &frame);
+    sums = exchange_sums(model, cell, &frame);
+  }
+  const HeatReservoirs start = heat_reservoirs(model, cell, &frame, &sums, rest_mass, temperature);
+  AuMask solved = needed;
+  AuReal source;
+  if (model->compton > 0.0) {
+    HeatBalance balance = {.ratio = heat_first_ratio(&start), .opacity = opacity};
+    solved = solved & au_not(heat_solve(model, cell, &start, 0, needed, &balance));
+    source = exchange_source(&frame, &sums, balance.gain);
+  } else {
+    source = quartic_source(model, cell, &start, &opacity);
+  }
+  solved = solved & au_is_finite(source);
+  exchange_apply(model, cell, &frame, source, solved);
+  return needed & au_not(solved);
+}
+
+#ifndef AU_DEVICE
+
+AU_EMBED(quartic_text, __FILE__);
+AU_EMBED(exchange_text, "plugins/coupling/exchange.h");
+AU_EMBED(heat_text, "plugins/coupling/heat.h");
+AU_EMBED(search_text, "plugins/coupling/search.h");
+
+static const AuSource sources[] = {{__FILE__, quartic_text},
+                                   {"plugins/coupling/exchange.h", exchange_text},
+                                   {"plugins/coupling/heat.h", heat_text},
+                                   {"plugins/coupling/search.h", search_text},
+                                   {0}};
+
+AU_COUPLING_PLUGIN_OF_FILES(.name = "quartic", .sources = sources,
+                            .help = "Implicit in temperature, at frozen velocity and opacity");
+
+#endif
