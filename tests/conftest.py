@@ -1,9 +1,14 @@
 """Fixtures that all tests share."""
 
 import itertools
+import sys
+from pathlib import Path
+
+import pytest
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
 
 import harness
-import pytest
 
 
 @pytest.fixture

@@ -1,14 +1,24 @@
-"""Runs the program as a user would, and reads what it wrote without the project's own reader."""
+"""Runs the program as a user would, and reads what it wrote without the project's own reader.
+
+The tests and the verification cases share this module.
+"""
 
 import csv
 import json
 import os
 import subprocess
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Changes = Mapping[str, Any]
+Config = str | Path | dict[str, Any]
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = (ROOT / os.environ.get("AUREOLE_BUILD", "build")).resolve()
@@ -21,13 +31,20 @@ MPIRUN = [
 ]
 
 
-def command(*arguments, ranks=1):
+def command(*arguments: object, ranks: int = 1) -> list[str]:
     """The command line that runs the program on so many ranks."""
     launcher = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
     return [*launcher, str(PROGRAM), *map(str, arguments)]
 
 
-def aureole(*arguments, ranks=1, threads=1, env=None, cwd=None, timeout=900):
+def aureole(
+    *arguments: object,
+    ranks: int = 1,
+    threads: int = 1,
+    env: Mapping[str, str] | None = None,
+    cwd: Path | None = None,
+    timeout: float = 900,
+) -> "subprocess.CompletedProcess[str]":
     """Runs the program to its end, whatever its exit status."""
     return subprocess.run(
         command(*arguments, ranks=ranks),
@@ -40,7 +57,7 @@ def aureole(*arguments, ranks=1, threads=1, env=None, cwd=None, timeout=900):
     )
 
 
-def set_flags(changes):
+def set_flags(changes: Changes | None) -> list[str]:
     """`--set` flags from a dictionary of dotted keys."""
     return [
         word
@@ -49,7 +66,7 @@ def set_flags(changes):
     ]
 
 
-def snapshot_of(*fields):
+def snapshot_of(*fields: str) -> dict[str, Any]:
     """Changes that ask for double-precision snapshots at the start and the end."""
     wanted = {"name": "out", "every": 1e30, "fields": list(fields), "precision": "double"}
     return {"output.snapshots": [wanted]}
@@ -58,7 +75,7 @@ def snapshot_of(*fields):
 class Snapshot:
     """One .athdf file. `blocks[name]` has the shape (block, n3, n2, n1)."""
 
-    def __init__(self, path):
+    def __init__(self, path: Path) -> None:
         with h5py.File(path, "r") as file:
             self.attributes = dict(file.attrs)
             self.time = float(file.attrs["Time"])
@@ -68,17 +85,17 @@ class Snapshot:
             self.centres = [file[f"x{axis}v"][:] for axis in (1, 2, 3)]
             names = [name.decode() for name in file.attrs["VariableNames"]]
             values = [row for name in file.attrs["DatasetNames"] for row in file[name.decode()][:]]
-        self.blocks = dict(zip(names, values, strict=True))
+        self.blocks: dict[str, Array] = dict(zip(names, values, strict=True))
 
-    def cell_centres(self):
+    def cell_centres(self) -> list[Array]:
         """x1, x2 and x3 of every cell, each with the shape of `blocks[name]`."""
         return _spread(self.centres)
 
-    def cell_widths(self):
+    def cell_widths(self) -> list[Array]:
         """The coordinate widths of every cell, likewise."""
         return _spread([np.diff(faces) for faces in self.faces])
 
-    def join(self, blocks):
+    def join(self, blocks: Array) -> Array:
         """The blocks of an unrefined mesh as one array of the shape (n3, n2, n1)."""
         assert not self.levels.any(), "a refined mesh has no single array"
         size = np.array(blocks.shape[1:])
@@ -87,16 +104,18 @@ class Snapshot:
             whole[tuple(map(slice, corner, corner + size))] = block
         return whole
 
-    def __getitem__(self, name):
+    def __getitem__(self, name: str) -> Array:
         """A variable, or "x1", "x2" or "x3", on an unrefined mesh, without its absent axes."""
         if name in ("x1", "x2", "x3"):
             return self.join(self.cell_centres()[int(name[1]) - 1]).squeeze()
         return self.join(self.blocks[name]).squeeze()
 
 
-def _spread(per_axis):
+def _spread(per_axis: Sequence[Array]) -> list[Array]:
     x1, x2, x3 = per_axis
-    return np.broadcast_arrays(x1[:, None, None, :], x2[:, None, :, None], x3[:, :, None, None])
+    return list(
+        np.broadcast_arrays(x1[:, None, None, :], x2[:, None, :, None], x3[:, :, None, None])
+    )
 
 
 @dataclass
@@ -107,20 +126,20 @@ class Run:
     log: str = ""
 
     @property
-    def summary(self):
+    def summary(self) -> Any:
         return json.loads((self.folder / "summary.json").read_text())
 
     @property
-    def history(self):
+    def history(self) -> dict[str, Array]:
         with (self.folder / "history.csv").open() as file:
             rows = list(csv.DictReader(file))
         return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
 
-    def snapshot(self, index=-1, name="out"):
+    def snapshot(self, index: int = -1, name: str = "out") -> Snapshot:
         return Snapshot(sorted(self.folder.glob(f"{name}.*.athdf"))[index])
 
 
-def run(config, folder, changes=None, **how):
+def run(config: Config, folder: Path | str, changes: Changes | None = None, **how: Any) -> Run:
     """Runs a configuration (a name in configs/, a path or a dictionary), which must succeed."""
     folder = Path(folder)
     if isinstance(config, dict):
@@ -134,6 +153,6 @@ def run(config, folder, changes=None, **how):
     return Run(folder, done.stdout + done.stderr)
 
 
-def order(coarse_error, fine_error, refinement=2):
+def order(coarse_error: float, fine_error: float, refinement: float = 2) -> float:
     """The order of convergence between two resolutions."""
     return float(np.log(coarse_error / fine_error) / np.log(refinement))
