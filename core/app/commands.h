@@ -21,7 +21,7 @@ typedef struct {
 AuStatus au_command_run(const AuArguments *arguments, AuError *error);
 AuStatus au_command_resume(const AuArguments *arguments, AuError *error);
 
-/* These run on rank 0 alone, and MPI may not have been started. */
+/* For the others MPI is started only under mpirun. `check` runs on all ranks, the rest on one. */
 AuStatus au_command_check(const AuArguments *arguments, AuError *error);
 AuStatus au_command_plugins(const AuArguments *arguments, AuError *error);
 AuStatus au_command_schema(const AuArguments *arguments, AuError *error);

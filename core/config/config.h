@@ -26,6 +26,9 @@ typedef struct {
   void *values;
 } AuSection;
 
+/* The top-level keys that every configuration may have, and that no run reads. */
+extern const AuOption au_free_text_options[];
+
 /* Both give NULL on failure. `error` must outlive the configuration: all later complaints, those
  * of plugins too, go there. `name` stands for the text in messages, and relative paths start from
  * `folder`. */
@@ -44,7 +47,9 @@ AuStatus au_config_bind(AuConfig *config, const AuSection *sections, int count);
 AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* Whether the user gave the dotted key, as opposed to its default. */
+/* After binding: whether the dotted key has a value other than its default. A default that is spelt
+ * out does not count, or the resolved text would not give the same run. To tell any value from
+ * none, make the option `optional`. */
 bool au_config_has(const AuConfig *config, const char *key);
 
 /* After binding: the JSON with every default and with absolute paths, which binds to the very same

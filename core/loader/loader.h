@@ -5,6 +5,15 @@
 
 #include "core/base/error.h"
 
+/* The kind of the modules, which are private to the project and all opened in every run. */
+#define AU_MODULE_KIND "physics"
+
+/* Whether a plugin's name is the path of a shared object. */
+bool au_loader_is_path(const char *name);
+
+/* The folder above the program's own, which holds lib/ and include/. The caller frees it. */
+char *au_loader_prefix(void);
+
 /* `name` is a plugin's name or the path of a shared object. The descriptor, brought to today's
  * layout, stays valid until the program ends. NULL on failure, with AU_BAD_INPUT and a message that
  * names the file, the folders searched and the nearest name. */

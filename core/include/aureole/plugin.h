@@ -24,7 +24,7 @@ typedef enum {
   AU_TYPE_NUMBER = 1, /* double; NaN when optional and absent */
   AU_TYPE_INTEGER,    /* AuInteger; AU_ABSENT when optional and absent */
   AU_TYPE_BOOLEAN,    /* AuFlag */
-  AU_TYPE_TEXT,       /* AuText; NULL when optional and absent */
+  AU_TYPE_TEXT,       /* AuText; NULL when optional and absent. With a `range`, integers too */
   AU_TYPE_PATH,       /* AuText: made absolute, relative to the configuration file */
   AU_TYPE_CHOICE,     /* int: the position in `choices`; -1 when optional and absent */
   AU_TYPE_OBJECT,     /* a struct; when optional, a pointer to one, NULL if absent */

@@ -1,0 +1,322 @@
+/* Walks the document beside the option tables. It fills their structs, loads the plugins, and
+ * builds the resolved configuration. Each bind_ function returns its part of that, or NULL. */
+#include "core/config/private.h"
+#include "core/loader/loader.h"
+#include <string.h>
+
+/* An object whose members are being bound. */
+typedef struct {
+  const char *key;
+  const cJSON *object; /* NULL if only a bare value was given */
+  const AuSection *sections;
+  int section_count;
+  const char *main_name;   /* the member that a bare value stands for; NULL if there is none */
+  const cJSON *main_value; /* its value, however it was given */
+} Scope;
+
+static cJSON *bind_option(AuBinder *binder, const AuSlot *slot);
+
+static const char *join(AuBinder *binder, const char *key, const char *name) {
+  return au_config_own(binder->config, au_format("%s%s%s", key, *key ? "." : "", name));
+}
+
+/* Whether all that --set did here was to remove keys that were never given. */
+static bool is_removal(const cJSON *value) {
+  if (au_json_origin(value) != AU_FROM_SET_PATH) {
+    return cJSON_IsNull(value) && au_json_origin(value) == AU_FROM_SET;
+  }
+  const cJSON *child = value->child;
+  while (child && is_removal(child)) {
+    child = child->next;
+  }
+  return !child;
+}
+
+static cJSON *parse_default(const AuBinder *binder, const AuOption *option) {
+  cJSON *value = au_json_parse(option->fallback, option->name, binder->config->error);
+  AU_REQUIRE(value);
+  return au_json_set_origin(value, AU_FROM_DEFAULT);
+}
+
+/* The keys that the scope takes, ending with NULL. The caller frees the array. */
+static const char **declared_names(const Scope *scope) {
+  AU_ARRAY(const char *) names = {0};
+  if (scope->main_name && !au_options_find(scope->sections->options, scope->main_name)) {
+    AU_APPEND(names, scope->main_name);
+  }
+  for (int s = 0; s < scope->section_count; s++) {
+    for (const AuOption *option = scope->sections[s].options; option && option->name; option++) {
+      AU_APPEND(names, option->name);
+    }
+  }
+  AU_APPEND(names, NULL);
+  return names.items;
+}
+
+/* Refuses each unknown key. Returns the names that they seem to stand for, as an object's keys. */
+static cJSON *refuse_unknown_keys(AuBinder *binder, const Scope *scope) {
+  const char **names = declared_names(scope);
+  cJSON *meant = cJSON_CreateObject();
+  for (const cJSON *given = scope->object ? scope->object->child : NULL; given;
+       given = given->next) {
+    bool known = scope->main_name && strcmp(given->string, AU_BARE_KEY) == 0;
+    for (int i = 0; names[i]; i++) {
+      known = known || strcmp(given->string, names[i]) == 0;
+    }
+    if (known) {
+      continue;
+    }
+    const AuSlot slot = {.key = join(binder, scope->key, given->string), .value = given};
+    const char *nearest = au_nearest_name(given->string, names);
+    char *advice = au_suggest(given->string, names);
+    au_binder_refuse(binder, &slot, "unknown key; %s", advice);
+    free(advice);
+    if (nearest) {
+      cJSON_AddTrueToObject(meant, nearest);
+    }
+  }
+  free((void *)names);
+  return meant;
+}
+
+/* Adds the scope's members to `resolved`, and returns that. */
+static cJSON *bind_members(AuBinder *binder, const Scope *scope, cJSON *resolved) {
+  cJSON *meant = refuse_unknown_keys(binder, scope);
+  for (int s = 0; s < scope->section_count; s++) {
+    for (const AuOption *option = scope->sections[s].options; option && option->name; option++) {
+      const bool is_main = scope->main_name && strcmp(option->name, scope->main_name) == 0;
+      const AuSlot slot = {option, join(binder, scope->key, option->name),
+                           is_main ? scope->main_value
+                                   : cJSON_GetObjectItemCaseSensitive(scope->object, option->name),
+                           (char *)scope->sections[s].values + option->offset};
+      /* A misspelt key is one mistake, and not also a missing key. */
+      if (slot.value || !cJSON_GetObjectItemCaseSensitive(meant, option->name)) {
+        cJSON_AddItemToObject(resolved, option->name, bind_option(binder, &slot));
+      }
+    }
+  }
+  cJSON_Delete(meant);
+  return resolved;
+}
+
+/* The scope of a value that is either an object, or bare and so short for its member `main_name`.
+ * An object that --set made takes that member from `fallback`, which may be NULL. */
+static Scope open_scope(const AuSlot *slot, const char *main_name, const cJSON *fallback) {
+  Scope scope = {.key = slot->key, .main_name = main_name, .main_value = slot->value};
+  if (cJSON_IsObject(slot->value)) {
+    scope.object = slot->value;
+    scope.main_value = cJSON_GetObjectItemCaseSensitive(slot->value, main_name);
+  }
+  if (!scope.main_value) {
+    scope.main_value = cJSON_GetObjectItemCaseSensitive(slot->value, AU_BARE_KEY);
+  }
+  if (!scope.main_value && au_json_origin(slot->value) == AU_FROM_SET_PATH) {
+    scope.main_value =
+        cJSON_IsObject(fallback) ? cJSON_GetObjectItemCaseSensitive(fallback, main_name) : fallback;
+  }
+  return scope;
+}
+
+static cJSON *bind_object(AuBinder *binder, const AuSlot *slot, const cJSON *fallback) {
+  const AuOption *option = slot->option;
+  AuSlot bare = *slot;
+  if (cJSON_IsObject(slot->value)) {
+    bare.value = cJSON_GetObjectItemCaseSensitive(slot->value, AU_BARE_KEY);
+  }
+  if (bare.value && !option->shorthand) {
+    return au_binder_expect(binder, &bare, "an object");
+  }
+  AuSection section = {option->members, slot->target};
+  if (au_option_is_indirect(option)) {
+    section.values = au_config_own(binder->config, au_allocate(1, AU_MAX(option->size, 1)));
+    *(void **)slot->target = section.values;
+  }
+  Scope scope = open_scope(slot, option->shorthand, fallback);
+  scope.sections = &section;
+  scope.section_count = 1;
+  return bind_members(binder, &scope, cJSON_CreateObject());
+}
+
+static void refuse_nameless_plugin(AuBinder *binder, const AuSlot *slot) {
+  static const char *const wanted[] = {AU_PLUGIN_KEY, NULL};
+  for (const cJSON *given = slot->value->child; given; given = given->next) {
+    if (au_nearest_name(given->string, wanted)) {
+      const AuSlot misspelt = {.key = join(binder, slot->key, given->string), .value = given};
+      au_binder_refuse(binder, &misspelt, "unknown key; did you mean \"%s\"?", AU_PLUGIN_KEY);
+      return;
+    }
+  }
+  au_binder_refuse(binder, slot,
+                   "needs the key \"%s\", with a name that `aureole plugins %s` lists",
+                   AU_PLUGIN_KEY, slot->option->choices);
+}
+
+/* Opens the plugin that the slot's value names, and adds the name to `resolved`. */
+static const AuPlugin *open_plugin(AuBinder *binder, const AuSlot *slot, cJSON *resolved) {
+  if (!cJSON_IsString(slot->value)) {
+    au_binder_expect(binder, slot, "a plugin's name, or an object with the key \"plugin\"");
+    return NULL;
+  }
+  const char *name = slot->value->valuestring;
+  name = au_loader_is_path(name) ? au_bind_path(binder->config, slot->value) : name;
+  cJSON_AddStringToObject(resolved, AU_PLUGIN_KEY, name);
+  AuError reason = {0};
+  const AuPlugin *plugin = au_loader_open(slot->option->choices, name, &reason);
+  if (!plugin) {
+    au_binder_refuse(binder, slot, "%.*s", (int)strcspn(reason.text, "\n"), reason.text);
+  }
+  au_error_clear(&reason);
+  return plugin;
+}
+
+static cJSON *bind_plugin(AuBinder *binder, const AuSlot *slot, const cJSON *fallback) {
+  Scope scope = open_scope(slot, AU_PLUGIN_KEY, fallback);
+  if (!scope.main_value) {
+    refuse_nameless_plugin(binder, slot);
+    return NULL;
+  }
+  cJSON *resolved = cJSON_CreateObject();
+  const AuSlot name = {slot->option, slot->key, scope.main_value, NULL};
+  const AuPlugin *plugin = open_plugin(binder, &name, resolved);
+  if (!plugin) {
+    return resolved;
+  }
+  AuInstance *instance = au_instance_create(binder->config, plugin, slot->key);
+  *(AuInstance **)slot->target = instance;
+  const AuSection section = {plugin->options, instance->self};
+  scope.sections = &section;
+  scope.section_count = 1;
+  return bind_members(binder, &scope, resolved);
+}
+
+static cJSON *bind_item(AuBinder *binder, const AuSlot *slot, const cJSON *fallback) {
+  switch (slot->option->type) {
+  case AU_TYPE_OBJECT:
+    return bind_object(binder, slot, fallback);
+  case AU_TYPE_PLUGIN:
+    return bind_plugin(binder, slot, fallback);
+  default:
+    return au_bind_plain(binder, slot);
+  }
+}
+
+static cJSON *refuse_length(AuBinder *binder, const AuSlot *slot) {
+  AuString wanted = {0};
+  au_string_append(&wanted, "%sa list", slot->option->broadcast ? "one value or " : "");
+  if (!slot->option->list) {
+    au_string_append(&wanted, " of %d", slot->option->count);
+  }
+  au_binder_expect(binder, slot, wanted.text);
+  free(wanted.text);
+  return NULL;
+}
+
+static cJSON *bind_items(AuBinder *binder, const AuSlot *slot) {
+  const AuOption *option = slot->option;
+  const bool is_list = cJSON_IsArray(slot->value);
+  const int count = is_list ? cJSON_GetArraySize(slot->value) : AU_MAX(option->count, 1);
+  if (is_list ? !option->list && count != option->count : !option->broadcast) {
+    return refuse_length(binder, slot);
+  }
+  const size_t size = au_option_item_size(option);
+  char *items = slot->target;
+  if (option->list) {
+    items = au_config_own(binder->config, au_allocate((size_t)count + 1, AU_MAX(size, 1)));
+    *(AuList *)slot->target = (AuList){(size_t)count, items};
+  }
+  cJSON *resolved = cJSON_CreateArray();
+  const cJSON *value = is_list ? slot->value->child : slot->value;
+  for (int i = 0; i < count; i++) {
+    const char *key = is_list ? join(binder, slot->key, au_number_text(i).text) : slot->key;
+    const AuSlot item = {option, key, value, items + (size_t)i * size};
+    cJSON_AddItemToArray(resolved, bind_item(binder, &item, NULL));
+    value = is_list ? value->next : value;
+  }
+  return resolved;
+}
+
+static cJSON *bind_value(AuBinder *binder, const AuSlot *slot, const cJSON *fallback) {
+  const bool has_items = slot->option->list || slot->option->count > 0;
+  return has_items ? bind_items(binder, slot) : bind_item(binder, slot, fallback);
+}
+
+/* A default that is spelt out, as in the resolved text, must give the same run as one left out. */
+static bool resolves_as_default(const AuBinder *binder, const AuSlot *slot, const cJSON *fallback,
+                                const cJSON *resolved) {
+  AuBinder trial = {.config = binder->config, .on_trial = true};
+  void *scratch = au_allocate(1, au_option_member_size(slot->option) + 1);
+  cJSON *usual = bind_value(&trial, &(AuSlot){slot->option, slot->key, fallback, scratch}, NULL);
+  const bool same = trial.mistakes == 0 && au_json_equal(usual, resolved);
+  cJSON_Delete(usual);
+  free(scratch);
+  return same;
+}
+
+static cJSON *bind_with_default(AuBinder *binder, const AuSlot *slot) {
+  cJSON *fallback = parse_default(binder, slot->option);
+  AuSlot filled = *slot;
+  filled.value = slot->value ? slot->value : fallback;
+  cJSON *resolved = bind_value(binder, &filled, fallback);
+  if (resolved && (!slot->value || resolves_as_default(binder, slot, fallback, resolved))) {
+    au_json_set_origin(resolved, AU_SAME_AS_DEFAULT);
+  }
+  cJSON_Delete(fallback);
+  return resolved;
+}
+
+/* Removing a key that was never given changes nothing, but the key must be spelt right. */
+static void check_removal(AuBinder *binder, const AuSlot *slot) {
+  if (slot->option->type == AU_TYPE_OBJECT && cJSON_IsObject(slot->value)) {
+    const AuSection section = {slot->option->members, NULL};
+    cJSON_Delete(refuse_unknown_keys(binder, &(Scope){slot->key, slot->value, &section, 1}));
+  }
+}
+
+static cJSON *bind_option(AuBinder *binder, const AuSlot *slot) {
+  const AuOption *option = slot->option;
+  AuSlot given = *slot;
+  if (given.value && is_removal(given.value)) {
+    check_removal(binder, slot);
+    given.value = NULL;
+  }
+  if (!binder->on_trial) {
+    au_config_note_frozen(binder->config, option, slot->key);
+  }
+  if (option->fallback) {
+    return bind_with_default(binder, &given);
+  }
+  if (given.value) {
+    return bind_value(binder, &given, NULL);
+  }
+  if (option->optional) {
+    au_bind_absent(option, slot->target);
+    return NULL;
+  }
+  return au_binder_refuse(binder, &given, "is required, and missing%s%s%s",
+                          option->help ? " (" : "", option->help ? option->help : "",
+                          option->help ? ")" : "");
+}
+
+typedef struct {
+  AuText schema;
+  AuText description;
+} FreeText;
+
+const AuOption au_free_text_options[] = {
+    {"$schema", AU_TYPE_TEXT, offsetof(FreeText, schema), .optional = true,
+     .help = "Where an editor finds the output of `aureole schema`"},
+    AU_TEXT(FreeText, description, .optional = true, .help = "Free text"),
+    {0}};
+
+AuStatus au_config_bind(AuConfig *config, const AuSection *sections, int count) {
+  FreeText free_text;
+  AuSection *all = AU_NEW(AuSection, count + 1);
+  all[0] = (AuSection){au_free_text_options, &free_text};
+  memcpy(all + 1, sections, (size_t)count * sizeof *all);
+  AuBinder binder = {.config = config};
+  const Scope top = {"", config->document, all, count + 1};
+  config->resolved = bind_members(&binder, &top, cJSON_CreateObject());
+  config->resolved_text = au_json_print(config->resolved);
+  free(all);
+  return binder.mistakes > 0 ? AU_BAD_INPUT : AU_OK;
+}

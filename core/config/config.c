@@ -1,0 +1,100 @@
+/* The life of a configuration, and the messages that point into it. */
+#include "core/config/private.h"
+#include <libgen.h>
+#include <string.h>
+
+enum { MAX_FILE_BYTES = 4000000 };
+
+void *au_config_own(AuConfig *config, void *memory) {
+  AU_APPEND(config->owned, memory);
+  return memory;
+}
+
+AuConfig *au_config_parse(const char *text, const char *name, const char *folder, AuError *error) {
+  cJSON *document = au_json_parse(text, name, error);
+  if (!document) {
+    return NULL;
+  }
+  if (!cJSON_IsObject(document)) {
+    au_fail(error, AU_BAD_INPUT, "%s:%d: a configuration is one JSON object, from `{` to `}`", name,
+            au_json_origin(document));
+    cJSON_Delete(document);
+    return NULL;
+  }
+  AuConfig *config = AU_NEW(AuConfig, 1);
+  config->name = au_config_own(config, au_format("%s", name));
+  config->folder = au_config_own(config, au_format("%s", folder ? folder : "."));
+  config->error = error;
+  config->document = document;
+  return config;
+}
+
+AuConfig *au_config_read(const char *path, AuError *error) {
+  char *reason = NULL;
+  char *text = au_text_read(path, MAX_FILE_BYTES, &reason);
+  if (!text) {
+    au_fail(error, AU_BAD_INPUT, "cannot read the configuration %s: %s", path, reason);
+    free(reason);
+    return NULL;
+  }
+  char *absolute = au_absolute_path(path, NULL);
+  AuConfig *config = au_config_parse(text, path, dirname(absolute), error);
+  free(absolute);
+  free(text);
+  return config;
+}
+
+void au_config_free(AuConfig *config) {
+  if (!config) {
+    return;
+  }
+  for (int i = 0; i < config->owned.count; i++) {
+    free(config->owned.items[i]);
+  }
+  free((void *)config->owned.items);
+  free(config->frozen.items);
+  free(config->resolved_text);
+  cJSON_Delete(config->resolved);
+  cJSON_Delete(config->document);
+  free(config);
+}
+
+int au_config_origin(const AuConfig *config, const char *key) {
+  int origin = AU_FROM_DEFAULT;
+  const cJSON *value = config->document;
+  while (*key && (value = au_json_descend(value, &key))) {
+    origin = au_json_origin(value);
+  }
+  return origin;
+}
+
+AuStatus au_config_report(const AuConfig *config, int origin, const char *key,
+                          const char *message) {
+  if (origin > 0) {
+    return au_fail(config->error, AU_BAD_INPUT, "%s:%d: %s: %s", config->name, origin, key,
+                   message);
+  }
+  if (origin == AU_FROM_DEFAULT) {
+    return au_fail(config->error, AU_BAD_INPUT, "%s: %s: %s", config->name, key, message);
+  }
+  return au_fail(config->error, AU_BAD_INPUT, "--set %s: %s", key, message);
+}
+
+AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  char *message = au_vformat(format, arguments);
+  va_end(arguments);
+  const AuStatus status = au_config_report(config, au_config_origin(config, key), key, message);
+  free(message);
+  return status;
+}
+
+bool au_config_has(const AuConfig *config, const char *key) {
+  const cJSON *value = au_json_find(config->resolved ? config->resolved : config->document, key);
+  return value && au_json_origin(value) != AU_SAME_AS_DEFAULT;
+}
+
+const char *au_config_resolved(const AuConfig *config) {
+  return config->resolved_text;
+}
