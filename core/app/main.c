@@ -11,63 +11,54 @@ typedef struct {
   const char *name;
   AuStatus (*run)(const AuArguments *arguments, AuError *error);
   Reach reach;
-  int least_operands;
-  int most_operands;
+  struct {
+    int least;
+    int most;
+  } operands;
   const char *flags[4]; /* ending with NULL */
   const char *usage;
   const char *help;
 } Command;
 
 static const Command commands[] = {
-    {"run",
-     au_command_run,
-     NEEDS_MPI,
-     1,
-     1,
-     {"--set", "--out", "--force"},
-     "CONFIG [--set KEY=VALUE]... [--out DIR] [--force]",
-     "Run a configuration. --force replaces an earlier run in DIR."},
-    {"resume",
-     au_command_resume,
-     NEEDS_MPI,
-     1,
-     1,
-     {"--set"},
-     "DIR|CHECKPOINT [--set KEY=VALUE]...",
-     "Continue from the newest whole checkpoint, or a named one, on any number of ranks."},
-    {"check",
-     au_command_check,
-     ON_ALL_RANKS,
-     1,
-     1,
-     {"--set", "--graph"},
-     "CONFIG [--set KEY=VALUE]... [--graph]",
-     "Validate, and print the blocks and memory needed, or the task graph for Graphviz."},
-    {"plugins",
-     au_command_plugins,
-     ON_ONE_RANK,
-     0,
-     1,
-     {"--markdown"},
-     "[KIND[/NAME]] [--markdown]",
-     "List the plugins; for one, its options. --markdown prints a page of the reference."},
-    {"new",
-     au_command_new,
-     ON_ONE_RANK,
-     2,
-     2,
-     {NULL},
-     "KIND NAME",
-     "Write a working plugin, with a Makefile and a configuration, into ./NAME."},
-    {"devices", au_command_devices, ON_ONE_RANK, 0, 0, {NULL}, "", "List the OpenCL devices."},
-    {"schema",
-     au_command_schema,
-     ON_ONE_RANK,
-     0,
-     0,
-     {NULL},
-     "",
-     "Print a JSON Schema of configurations, for editors."}};
+    {.name = "run",
+     .run = au_command_run,
+     .reach = NEEDS_MPI,
+     .operands = {1, 1},
+     .flags = {"--set", "--out", "--force"},
+     .usage = "CONFIG [--set KEY=VALUE]... [--out DIR] [--force]",
+     .help = "Run a configuration. --force replaces an earlier run in DIR."},
+    {.name = "resume",
+     .run = au_command_resume,
+     .reach = NEEDS_MPI,
+     .operands = {1, 1},
+     .flags = {"--set"},
+     .usage = "DIR|CHECKPOINT [--set KEY=VALUE]...",
+     .help = "Continue from the newest whole checkpoint, or a named one, on any number of ranks."},
+    {.name = "check",
+     .run = au_command_check,
+     .reach = ON_ALL_RANKS,
+     .operands = {1, 1},
+     .flags = {"--set", "--graph"},
+     .usage = "CONFIG [--set KEY=VALUE]... [--graph]",
+     .help = "Validate, and print the blocks and memory needed, or the task graph for Graphviz."},
+    {.name = "plugins",
+     .run = au_command_plugins,
+     .operands = {0, 1},
+     .flags = {"--markdown"},
+     .usage = "[KIND[/NAME]] [--markdown]",
+     .help = "List the plugins; for one, its options."},
+    {.name = "new",
+     .run = au_command_new,
+     .operands = {2, 2},
+     .usage = "KIND NAME",
+     .help = "Write a working plugin, with a Makefile and a configuration, into ./NAME."},
+    {.name = "devices", .run = au_command_devices, .usage = "", .help = "List the OpenCL devices."},
+    {.name = "schema",
+     .run = au_command_schema,
+     .flags = {"--markdown"},
+     .usage = "[--markdown]",
+     .help = "Print a JSON Schema of configurations, for editors, or a table of all keys."}};
 
 static void print_usage(const Command *command) {
   printf("  aureole %s%s%s\n      %s\n", command->name, *command->usage ? " " : "", command->usage,
@@ -149,14 +140,14 @@ static AuStatus read_arguments(const Command *command, char *const *words, AuArg
     if (**words == '-') {
       const char *flag = find_flag(command, *words, error);
       words += flag ? read_flag(flag, words, arguments, error) : 0;
-    } else if (operands < command->most_operands) {
+    } else if (operands < command->operands.most) {
       arguments->operands[operands++] = *words++;
     } else {
       au_fail(error, AU_BAD_INPUT, "\"%s\" is one argument too many; usage: aureole %s %s", *words,
               command->name, command->usage);
     }
   }
-  if (error->status == AU_OK && operands < command->least_operands) {
+  if (error->status == AU_OK && operands < command->operands.least) {
     au_fail(error, AU_BAD_INPUT, "usage: aureole %s %s", command->name, command->usage);
   }
   return error->status;
