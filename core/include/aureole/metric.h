@@ -17,12 +17,16 @@ typedef struct {
   double horizon;    /* the `radius` of the event horizon; 0 if there is none */
   double spin;       /* of the hole, for problems that need it */
   const char *label; /* `Coordinates` in snapshots; NULL for the name of `coordinates` */
+  /* A cell is excised if its centre is inside the horizon and a corner inside this radius. With 0
+   * it is 3/4 of the horizon's. */
+  double excision;
 } AuMetricTraits;
 
 typedef struct {
   /* Describes the spacetime in `traits`, which starts zeroed. */
   AuStatus (*prepare)(void *self, const AuHost *host, AuMetricTraits *traits);
-  /* The covariant components at x. `g` starts zeroed; set g[mu][nu] for mu <= nu. */
+  /* The covariant components at x. `g` starts zeroed; set g[mu][nu] for mu <= nu. They must be
+   * finite in excised cells too, but need not be physical there. */
   void (*components)(const void *self, const double x[3], double g[4][4]);
   /* Optional. The point on Cartesian axes, for tetrads, problems and pictures. The default is the
    * usual map of `coordinates`. */

@@ -19,4 +19,32 @@ typedef struct {
   double tetrad[4][4];
 } AuPoint;
 
+/* The components on Cartesian axes of a vector with these contravariant coordinate components. */
+static inline void au_vector_to_cartesian(const AuPoint *point, const double vector[3],
+                                          double cartesian[3]) {
+  for (int c = 0; c < 3; c++) {
+    const double *row = point->jacobian[c];
+    cartesian[c] = row[0] * vector[0] + row[1] * vector[1] + row[2] * vector[2];
+  }
+}
+
+/* The reverse, by Cramer's rule. */
+static inline void au_vector_from_cartesian(const AuPoint *point, const double cartesian[3],
+                                            double vector[3]) {
+  const double(*m)[3] = point->jacobian;
+  double determinant = 0;
+  for (int i = 0; i < 3; i++) {
+    const int j = (i + 1) % 3;
+    const int k = (i + 2) % 3;
+    const double minor[3] = {m[1][j] * m[2][k] - m[1][k] * m[2][j],
+                             m[2][j] * m[0][k] - m[2][k] * m[0][j],
+                             m[0][j] * m[1][k] - m[0][k] * m[1][j]};
+    vector[i] = minor[0] * cartesian[0] + minor[1] * cartesian[1] + minor[2] * cartesian[2];
+    determinant += minor[0] * m[0][i];
+  }
+  for (int i = 0; i < 3; i++) {
+    vector[i] /= determinant;
+  }
+}
+
 #endif

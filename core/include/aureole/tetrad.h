@@ -19,7 +19,8 @@ typedef struct {
   AuStatus (*prepare)(void *self, const AuHost *host, const AuMetricTraits *metric,
                       AuTetradTraits *traits);
   /* seeds[a][i]: the contravariant coordinate components of three independent spatial vectors, of
-   * any length. Leg 2 is the pole of the angular grid, and leg 0 its zero of longitude. */
+   * any length. They start zeroed. Leg 2 is the pole of the angular grid, and leg 0 its zero of
+   * longitude. */
   void (*seeds)(const void *self, const AuPoint *point, double seeds[3][3]);
 } AuTetradInterface;
 

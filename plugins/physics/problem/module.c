@@ -1,0 +1,109 @@
+/* The problem module: prepares the chosen problem plugin, and offers it to the other modules. */
+#include "plugins/physics/fluid/service.h"
+#include "plugins/physics/problem/problem.h"
+
+static const AuOption options[] = {
+    AU_PLUGIN_CHOICE(Problem, problem, "problem", .frozen = true,
+                     .help = "The initial state, with any sources and exact solution"),
+    {0}};
+
+static void locate(const AuSetting *setting, const double x[3], AuPoint *point) {
+  const SpacetimeService *spacetime = ((const Problem *)setting->context)->spacetime;
+  spacetime->locate(spacetime, x, point);
+  spacetime->add_tetrad(spacetime, point);
+}
+
+static AuOpacity opacity(const AuSetting *setting, double rho, double temperature) {
+  const RadiationService *radiation = ((const Problem *)setting->context)->radiation;
+  return radiation ? radiation->opacity(radiation, rho, temperature) : (AuOpacity){0};
+}
+
+static void describe_setting(Problem *self, const AuGrid *grid, const FluidService *fluid) {
+  self->setting = (AuSetting){.size = sizeof(AuSetting),
+                              .metric_name = self->spacetime->metric_name,
+                              .metric = &self->spacetime->traits,
+                              .units = self->spacetime->units,
+                              .has_gas = fluid != NULL,
+                              .magnetic = fluid && fluid->magnetic,
+                              .gamma = fluid ? fluid->gamma : NAN,
+                              .angles = self->radiation ? &self->radiation->angles : NULL,
+                              .a_rad = self->radiation ? self->radiation->a_rad : NAN,
+                              .context = self,
+                              .locate = locate,
+                              .opacity = opacity};
+  for (int axis = 0; axis < 3; axis++) {
+    self->setting.active[axis] = grid->active[axis];
+    self->setting.lower[axis] = grid->axes[axis].min;
+    self->setting.upper[axis] = grid->axes[axis].max;
+    const int *ends = grid->axes[axis].boundary;
+    self->setting.periodic[axis] = grid->active[axis] && ends[0] == AU_BOUNDARY_PERIODIC;
+    for (int end = 0; end < 2; end++) {
+      self->setting.fixed[axis][end] = grid->active[axis] && ends[end] == AU_BOUNDARY_FIXED;
+    }
+  }
+}
+
+/* What is wrong with the problem's functions for this run; NULL if nothing is. */
+static const char *shortcoming(const Problem *self) {
+  const AuProblemInterface *calls = self->service.calls;
+  const AuProblemTraits *traits = &self->service.traits;
+  if (self->setting.has_gas && !calls->gas) {
+    return "gives no gas, so the run cannot have a `fluid` section";
+  }
+  if (!self->setting.has_gas && !self->radiation) {
+    return "has nothing to evolve: the run needs a `fluid` or a `radiation` section";
+  }
+  if (name_count(traits->exact_names) > 0 && !calls->exact) {
+    return "declares `exact_names` but has no function `exact`";
+  }
+  if (name_count(traits->history_names) > 0 && !calls->history) {
+    return "declares `history_names` but has no function `history`";
+  }
+  return NULL;
+}
+
+/* A module whose section was refused offers no service. Its message stands already, and a problem
+ * that missed the module would only add a misleading one. */
+static bool is_missing(AuSim *sim, const char *section) {
+  return au_config_has(au_sim_config(sim), section) && !au_sim_service(sim, section) &&
+         au_sim_error(sim)->status != AU_OK;
+}
+
+static AuStatus configure(void *instance, AuSim *sim) {
+  Problem *self = instance;
+  self->sim = sim;
+  self->spacetime = au_sim_service(sim, "spacetime");
+  self->radiation = au_sim_service(sim, "radiation");
+  if (!self->spacetime || is_missing(sim, "fluid") || is_missing(sim, "radiation")) {
+    return AU_BAD_INPUT;
+  }
+  describe_setting(self, au_sim_grid(sim), au_sim_service(sim, "fluid"));
+  AuInstance *plugin = self->problem;
+  const AuProblemInterface *calls = plugin->interface;
+  self->service =
+      (ProblemService){.name = plugin->plugin->name, .calls = calls, .self = plugin->self};
+  if (calls->prepare) {
+    const AuStatus status =
+        calls->prepare(plugin->self, &plugin->host, &self->setting, &self->service.traits);
+    if (status != AU_OK) {
+      return status;
+    }
+  }
+  if (shortcoming(self)) {
+    return au_config_refuse(au_sim_config(sim), "problem", "the problem `%s` %s",
+                            self->service.name, shortcoming(self));
+  }
+  probes_register(self, sim);
+  au_sim_provide(sim, "problem", &self->service);
+  return AU_OK;
+}
+
+static void summarise(void *self, AuSim *sim) {
+  errors_report(self, sim);
+}
+
+static const AuModule module = {
+    .order = PROBLEM_ORDER, .configure = configure, .summarise = summarise};
+
+AU_MODULE_PLUGIN(module, .name = "problem", .help = "The problem, its errors and its history",
+                 .options = options, .self_size = sizeof(Problem));

@@ -1,0 +1,120 @@
+/* What is asked of a problem between steps: history columns, refinement flags and error norms. */
+#include "plugins/physics/problem/problem.h"
+
+enum { STATE_RHO, STATE_PGAS, STATE_U, STATE_B = STATE_U + 3, STATE_R = STATE_B + 3 };
+
+static const char *const state_names[] = {"rho",  "press", "vel1", "vel2", "vel3", "Bcc1", "Bcc2",
+                                          "Bcc3", "R00",   "R01",  "R02",  "R03",  "R11",  "R12",
+                                          "R13",  "R22",   "R23",  "R33",  NULL};
+
+static AuCellState cell_state(const Visit *visit) {
+  const double *values = visit->variables;
+  AuCellState state = {.gas = {.rho = values[STATE_RHO], .pgas = values[STATE_PGAS]},
+                       .volume = visit->volume,
+                       .level = visit->level};
+  for (int a = 0; a < 3; a++) {
+    state.gas.u[a] = values[STATE_U + a];
+    state.B[a] = values[STATE_B + a];
+  }
+  int next = STATE_R;
+  for (int mu = 0; mu < 4; mu++) {
+    for (int nu = mu; nu < 4; nu++) {
+      state.R[mu][nu] = state.R[nu][mu] = values[next++];
+    }
+  }
+  return state;
+}
+
+static void prepare_state(void *context, AuSim *sim) {
+  (void)context;
+  prepare_variables(sim, state_names);
+}
+
+static void derive_history(const Problem *self, const Visit *visit, double *shares) {
+  if (!visit->excised) {
+    const AuCellState state = cell_state(visit);
+    self->service.calls->history(self->service.self, &visit->point, &state, shares);
+  }
+}
+
+static void fill_history(void *context, AuPack *pack, AuField values) {
+  const Problem *self = context;
+  const int count = name_count(self->service.traits.history_names);
+  derive_on_host(self, pack, &(Derivation){state_names, count, derive_history}, values);
+}
+
+static void derive_wish(const Problem *self, const Visit *visit, double *wish) {
+  const AuCellState state = cell_state(visit);
+  const int answer = self->service.calls->refine(self->service.self, &visit->point, &state);
+  *wish = (answer > 0) - (answer < 0);
+}
+
+static void fill_wish(void *context, AuPack *pack, AuField values) {
+  derive_on_host(context, pack, &(Derivation){state_names, 1, derive_wish}, values);
+}
+
+void probes_register(Problem *self, AuSim *sim) {
+  static const char *const wish_names[] = {"problem"};
+  const char *const *columns = self->service.traits.history_names;
+  if (name_count(columns) > 0) {
+    au_sim_add_probe(sim, &(AuProbe){AU_PROBE_HISTORY_SUM, "problem_history", name_count(columns),
+                                     columns, prepare_state, fill_history, self});
+  }
+  if (self->service.calls->refine) {
+    au_sim_add_probe(
+        sim, &(AuProbe){AU_PROBE_WISH, "problem", 1, wish_names, prepare_state, fill_wish, self});
+  }
+}
+
+/* Each variable's |error|, and then the same times the cell's extent in the active coordinates. */
+static void derive_errors(const Problem *self, const Visit *visit, double *errors) {
+  if (visit->excised) {
+    return;
+  }
+  double extent = 1;
+  for (int axis = 0; axis < 3; axis++) {
+    extent *= self->setting.active[axis] ? visit->point.width[axis] : 1;
+  }
+  const int count = name_count(self->service.traits.exact_names);
+  self->service.calls->exact(self->service.self, &visit->point, errors);
+  for (int n = 0; n < count; n++) {
+    errors[n] = fabs(visit->variables[n] - errors[n]);
+    errors[count + n] = errors[n] * extent;
+  }
+}
+
+static void fill_errors(void *context, AuPack *pack, AuField values) {
+  const Problem *self = context;
+  const char *const *names = self->service.traits.exact_names;
+  derive_on_host(self, pack, &(Derivation){names, 2 * name_count(names), derive_errors}, values);
+}
+
+static void report(AuSim *sim, const char *variable, const char *norm, double value) {
+  char *key = au_format("errors.%s.%s", variable, norm);
+  au_sim_report(sim, key, value);
+  free(key);
+}
+
+void errors_report(Problem *self, AuSim *sim) {
+  const char *const *names = self->service.traits.exact_names;
+  const int count = name_count(names);
+  if (count == 0) {
+    return;
+  }
+  prepare_variables(sim, names);
+  const AuProbe probe = {
+      .name = "errors", .count = 2 * count, .fill = fill_errors, .context = self};
+  double *sums = AU_NEW(double, probe.count);
+  double *maxima = AU_NEW(double, probe.count);
+  au_sim_reduce_probe(sim, &probe, AU_REDUCE_SUM, sums);
+  au_sim_reduce_probe(sim, &probe, AU_REDUCE_MAX, maxima);
+  for (int n = 0; n < count; n++) {
+    int component = 0;
+    if (au_sim_find_variable(sim, names[n], &component)) {
+      report(sim, names[n], "l1", sums[count + n]);
+      report(sim, names[n], "max", maxima[n]);
+    }
+  }
+  free(sums);
+  free(maxima);
+}

@@ -1,0 +1,58 @@
+/* The state of the problem module, and what its files offer each other. */
+#ifndef PLUGINS_PHYSICS_PROBLEM_PROBLEM_H
+#define PLUGINS_PHYSICS_PROBLEM_PROBLEM_H
+
+#include "plugins/physics/problem/service.h"
+#include "plugins/physics/radiation/service.h"
+#include "plugins/physics/spacetime/service.h"
+
+typedef struct {
+  AuInstance *problem;
+
+  ProblemService service;
+  AuSetting setting;
+  AuSim *sim;
+  const SpacetimeService *spacetime;
+  const RadiationService *radiation; /* NULL if the run has none */
+} Problem;
+
+/* The length of a list that ends with NULL, or is NULL. */
+static inline int name_count(const char *const *names) {
+  int count = 0;
+  while (names && names[count]) {
+    count++;
+  }
+  return count;
+}
+
+/* --- cells.c ---------------------------------------------------------------------------------- */
+
+/* One interior cell, as a problem's functions see it. */
+typedef struct {
+  AuPoint point; /* with its tetrad, at the present time */
+  double volume; /* the integral of sqrt(-g) */
+  int level;
+  bool excised;
+  const double *variables; /* in the order of the names asked for; 0 where the run has none */
+} Visit;
+
+/* Snapshot variables to read in each cell, and a function that derives `count` results there. */
+typedef struct {
+  const char *const *names; /* ends with NULL */
+  int count;
+  void (*derive)(const Problem *self, const Visit *visit, double *results);
+} Derivation;
+
+/* Fills the interior of `values` on the host. Results start zeroed. */
+void derive_on_host(const Problem *self, AuPack *pack, const Derivation *how, AuField values);
+/* Collective. Lets the probes of these variables prepare. */
+void prepare_variables(AuSim *sim, const char *const *names);
+
+/* --- probes.c --------------------------------------------------------------------------------- */
+
+/* Registers the problem's history columns and refinement criterion, if it has them. */
+void probes_register(Problem *self, AuSim *sim);
+/* Collective. Puts the norms of the error into the summary, if the problem knows its solution. */
+void errors_report(Problem *self, AuSim *sim);
+
+#endif

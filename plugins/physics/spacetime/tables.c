@@ -1,0 +1,279 @@
+/* The tables of geometry at cells and faces. Measures are Gauss-Legendre integrals of sqrt(gamma).
+ * Every entry depends on the cell's global index alone, never on the block that holds it. */
+#include "plugins/physics/spacetime/spacetime.h"
+
+enum { CELL_CENTRE = -1 };
+
+/* A cell, or one of its lower faces, along one axis. A face has no extent across itself. */
+typedef struct {
+  double x;      /* where values are taken */
+  double middle; /* halfway between the ends, which on a stretched axis is not x */
+  double width;
+  bool extended;
+  bool on_pole;
+} Span;
+
+typedef struct {
+  int count;
+  double nodes[4]; /* on [-1/2, 1/2] */
+  double weights[4];
+} Quadrature;
+
+static const Quadrature midpoint_rule = {1, {0}, {1}};
+static const Quadrature two_point_rule = {
+    2, {-0.28867513459481288, 0.28867513459481288}, {0.5, 0.5}};
+static const Quadrature four_point_rule = {
+    4,
+    {-0.43056815579702629, -0.16999052179242813, 0.16999052179242813, 0.43056815579702629},
+    {0.17392742256872693, 0.32607257743127307, 0.32607257743127307, 0.17392742256872693}};
+
+static bool varies_along(const Spacetime *self, int axis) {
+  return self->grid->active[axis] && !self->service.traits.symmetric[axis];
+}
+
+/* A metric with a symmetry has small tables, and can afford measures that are exact to round-off.
+ */
+static const Quadrature *rule_along(const Spacetime *self, int axis, Span span) {
+  if (!span.extended || !varies_along(self, axis)) {
+    return &midpoint_rule;
+  }
+  const bool general = varies_along(self, 0) && varies_along(self, 1) && varies_along(self, 2);
+  return general ? &two_point_rule : &four_point_rule;
+}
+
+static double measure(const Spacetime *self, const Span spans[3]) {
+  const Quadrature *rules[3];
+  double extent = 1;
+  for (int axis = 0; axis < 3; axis++) {
+    if (spans[axis].on_pole) {
+      return 0;
+    }
+    rules[axis] = rule_along(self, axis, spans[axis]);
+    extent *= spans[axis].extended ? spans[axis].width : 1;
+  }
+  double mean = 0;
+  for (int k = 0; k < rules[2]->count; k++) {
+    for (int j = 0; j < rules[1]->count; j++) {
+      for (int i = 0; i < rules[0]->count; i++) {
+        const double x[3] = {spans[0].middle + spans[0].width * rules[0]->nodes[i],
+                             spans[1].middle + spans[1].width * rules[1]->nodes[j],
+                             spans[2].middle + spans[2].width * rules[2]->nodes[k]};
+        const double weight = rules[0]->weights[i] * rules[1]->weights[j] * rules[2]->weights[k];
+        mean += weight * sqrt_gamma_at(self, x);
+      }
+    }
+  }
+  return mean * extent;
+}
+
+static Span make_span(const AuGrid *grid, const AuLocation *block, int axis, int index, bool face) {
+  Span span = {.width = cell_width(grid, block, axis, index), .extended = !face};
+  if (!grid->active[axis]) {
+    span.x = span.middle = au_grid_coordinate(grid, block, axis, 0.5);
+    return span;
+  }
+  const double lower = au_grid_coordinate(grid, block, axis, index);
+  if (face) {
+    span.on_pole = polar_side(grid, axis, lower, span.width) != 0;
+    span.x = span.middle = off_pole(grid, axis, lower, span.width);
+    return span;
+  }
+  span.x = au_grid_coordinate(grid, block, axis, index + 0.5);
+  span.middle = (lower + au_grid_coordinate(grid, block, axis, index + 1)) / 2;
+  return span;
+}
+
+/* On a fine grid the excised region ends well inside the horizon. On a coarse one it takes every
+ * cell that comes near the singularity, unless the cell's centre is outside the horizon. */
+static bool is_excised(const Spacetime *self, const Span spans[3]) {
+  const AuMetricTraits *traits = &self->service.traits;
+  const double centre[3] = {spans[0].x, spans[1].x, spans[2].x};
+  if (!self->service.excises || radius_at(self, centre) >= traits->horizon) {
+    return false;
+  }
+  double least = radius_at(self, centre);
+  for (int corner = 0; corner < 8; corner++) {
+    double x[3];
+    for (int axis = 0; axis < 3; axis++) {
+      const double offset = self->grid->active[axis] ? (corner >> axis & 1) - 0.5 : 0;
+      x[axis] = spans[axis].middle + offset * spans[axis].width;
+    }
+    least = fmin(least, radius_at(self, x));
+  }
+  return least < traits->excision;
+}
+
+/* The lapse, shift and spatial metric, in the order that all the tables keep them. */
+static bool metric_values(const Spacetime *self, const double x[3], double *values) {
+  Split split;
+  const bool regular = split_metric(self, x, &split);
+  values[GRADIENT_LAPSE] = split.lapse;
+  for (int a = 0; a < 3; a++) {
+    values[GRADIENT_SHIFT + a] = split.shift[a];
+  }
+  for (int n = 0; n < 6; n++) {
+    values[GRADIENT_GAMMA + n] = split.gamma[n];
+  }
+  return regular;
+}
+
+/* Gives the components of one entry of the table that belongs to `axis`; false if singular. */
+typedef bool (*Entry)(const Spacetime *self, const Span spans[3], int axis, double *values);
+
+static bool face_entry(const Spacetime *self, const Span spans[3], int axis, double *values) {
+  (void)axis;
+  const double x[3] = {spans[0].x, spans[1].x, spans[2].x};
+  values[GEOMETRY_MEASURE] = measure(self, spans);
+  return metric_values(self, x, values + GEOMETRY_LAPSE) && isfinite(values[GEOMETRY_MEASURE]);
+}
+
+static bool cell_entry(const Spacetime *self, const Span spans[3], int axis, double *values) {
+  for (int a = 0; a < 3; a++) {
+    values[GEOMETRY_WIDTH + a] = spans[a].width;
+  }
+  values[GEOMETRY_EXCISED] = is_excised(self, spans) ? 1 : 0;
+  return face_entry(self, spans, axis, values);
+}
+
+static bool gradient_entry(const Spacetime *self, const Span spans[3], int axis, double *values) {
+  double lower[3] = {spans[0].x, spans[1].x, spans[2].x};
+  double upper[3] = {spans[0].x, spans[1].x, spans[2].x};
+  lower[axis] -= DIFFERENCE_STEP * spans[axis].width;
+  upper[axis] += DIFFERENCE_STEP * spans[axis].width;
+  double below[GRADIENT_COMPONENTS];
+  if (!metric_values(self, lower, below) || !metric_values(self, upper, values)) {
+    return false;
+  }
+  const double scale = 1 / (upper[axis] - lower[axis]);
+  for (int n = 0; n < GRADIENT_COMPONENTS; n++) {
+    values[n] = (values[n] - below[n]) * scale;
+  }
+  return true;
+}
+
+typedef struct {
+  AuFieldId field;
+  Entry entry;
+  int axis;
+  int face_axis; /* or CELL_CENTRE */
+} Table;
+
+static AuStatus fill_block(const Spacetime *self, const AuPack *pack, Table table, AuField mapped,
+                           int block) {
+  const AuFieldSpec *spec = &pack->specs[table.field];
+  const AuBox box = au_field_box(pack->grid, spec);
+  const AuLocation *place = &pack->locations[block];
+  for (int k = box.lower[2]; k < box.upper[2]; k++) {
+    for (int j = box.lower[1]; j < box.upper[1]; j++) {
+      Span spans[3] = {[1] = make_span(pack->grid, place, 1, j, table.face_axis == 1),
+                       [2] = make_span(pack->grid, place, 2, k, table.face_axis == 2)};
+      for (int i = box.lower[0]; i < box.upper[0]; i++) {
+        spans[0] = make_span(pack->grid, place, 0, i, table.face_axis == 0);
+        double values[GEOMETRY_CELL_COMPONENTS];
+        if (!table.entry(self, spans, table.axis, values)) {
+          return refuse_singular(self, (double[]){spans[0].x, spans[1].x, spans[2].x});
+        }
+        for (int n = 0; n < spec->components; n++) {
+          *au_value(mapped, block, i, j, k, n) = values[n];
+        }
+      }
+    }
+  }
+  return AU_OK;
+}
+
+static AuStatus fill_table(const Spacetime *self, AuPack *pack, Table table) {
+  if (table.field == AU_NO_FIELD) {
+    return AU_OK;
+  }
+  const AuField field = au_field(pack, table.field);
+  const AuField mapped = au_field_map(pack, field, AU_WRITE);
+  AuStatus status = AU_OK;
+  for (int block = 0; block < pack->block_count && status == AU_OK; block++) {
+    status = fill_block(self, pack, table, mapped, block);
+  }
+  au_field_unmap(pack, field, AU_WRITE, mapped);
+  return status;
+}
+
+AuStatus tables_fill(const Spacetime *self, AuPack *pack) {
+  const SpacetimeService *ids = &self->service;
+  AuStatus status = fill_table(self, pack, (Table){ids->cells, cell_entry, 0, CELL_CENTRE});
+  for (int axis = 0; axis < 3 && status == AU_OK; axis++) {
+    status = fill_table(self, pack, (Table){ids->faces[axis], face_entry, axis, axis});
+  }
+  for (int axis = 0; axis < 3 && status == AU_OK; axis++) {
+    status =
+        fill_table(self, pack, (Table){ids->gradients[axis], gradient_entry, axis, CELL_CENTRE});
+  }
+  return status;
+}
+
+static AuFieldId add_table(const Spacetime *self, AuSim *sim, const char *name, int components,
+                           int halo) {
+  const bool *collapsed = self->service.collapsed;
+  const AuFieldSpec spec = {.name = name,
+                            .components = components,
+                            .centring = AU_AT_CELLS,
+                            .role = AU_ROLE_TABLE,
+                            .halo = halo,
+                            .collapsed = {collapsed[0], collapsed[1], collapsed[2]}};
+  return au_sim_add_field(sim, &spec);
+}
+
+void tables_register(Spacetime *self, AuSim *sim) {
+  static const char *const face_names[3] = {"geometry_x1", "geometry_x2", "geometry_x3"};
+  static const char *const gradient_names[3] = {"gradient_x1", "gradient_x2", "gradient_x3"};
+  SpacetimeService *service = &self->service;
+  for (int axis = 1; axis < 3; axis++) {
+    const bool uniform = self->grid->axes[axis].spacing == AU_SPACING_UNIFORM;
+    service->collapsed[axis] = !self->grid->active[axis] || (uniform && !varies_along(self, axis));
+    service->frame_collapsed[axis] = service->collapsed[axis];
+  }
+  service->cells = add_table(self, sim, "geometry", GEOMETRY_CELL_COMPONENTS, AU_ALL_GHOSTS);
+  for (int axis = 0; axis < 3; axis++) {
+    service->faces[axis] = add_table(self, sim, face_names[axis], GEOMETRY_FACE_COMPONENTS, 1);
+    service->gradients[axis] = varies_along(self, axis) ? add_table(self, sim, gradient_names[axis],
+                                                                    GRADIENT_COMPONENTS, 0)
+                                                        : AU_NO_FIELD;
+  }
+  au_sim_set_measure(sim, service->cells);
+}
+
+/* Light moves along axis a at -shift^a +- lapse sqrt(gamma^aa). */
+static AuReal crossing_time(const AuGrid *grid, AuField cells, AuCell cell) {
+  const Metric metric = metric_load(cells, cell);
+  AuReal inverse[6];
+  symmetric_invert(metric.gamma, inverse);
+  AuReal least = au_real((double)INFINITY);
+  for (int a = 0; a < 3; a++) {
+    if (grid->active[a]) {
+      const AuReal speed =
+          au_abs(metric.shift[a]) + metric.lapse * au_sqrt(inverse[symmetric_index(a, a)]);
+      least = au_min(au_get(cells, cell, GEOMETRY_WIDTH + a) / speed, least);
+    }
+  }
+  const AuMask counts = au_live(cell) & (au_get(cells, cell, GEOMETRY_EXCISED) == 0.0);
+  return au_select(counts, least, (double)INFINITY);
+}
+
+double light_crossing_time(const Spacetime *self, const AuPack *pack) {
+  const AuField field = au_field(pack, self->service.cells);
+  const AuField cells = au_field_map(pack, field, AU_READ);
+  const int *size = pack->grid->block;
+  AuReal least = au_real((double)INFINITY);
+  for (int block = 0; block < pack->block_count; block++) {
+    for (int row = 0; row < size[1] * size[2]; row++) {
+      for (int i = 0; i < size[0]; i += AU_LANES) {
+        const AuCell cell = {block, i, row % size[1], row / size[1], size[0] - i};
+        least = au_min(crossing_time(pack->grid, cells, cell), least);
+      }
+    }
+  }
+  au_field_unmap(pack, field, AU_READ, cells);
+  double time = INFINITY;
+  for (int lane = 0; lane < AU_LANES; lane++) {
+    time = fmin(time, au_lane(least, lane));
+  }
+  return time;
+}
