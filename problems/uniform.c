@@ -34,11 +34,7 @@ static const AuOption options[] = {
 
 static AuStatus place_bump(Uniform *self, const AuHost *host, const AuSetting *setting) {
   const Bump *bump = self->bump;
-  double x[3];
-  for (int i = 0; i < 3; i++) {
-    x[i] = setting->active[i] ? bump->center[i] : (setting->lower[i] + setting->upper[i]) / 2;
-  }
-  setting->locate(setting, x, &self->center);
+  locate_on_mesh(setting, bump->center, &self->center);
   AuStatus status = allow_with(host, "bump.rho", bump->rho > 0, setting->has_gas, "fluid");
   status |= allow_with(host, "bump.pgas", bump->pgas > 0, setting->has_gas, "fluid");
   status |= allow_with(host, "bump.Erad", bump->Erad > 0, setting->angles, "radiation");
