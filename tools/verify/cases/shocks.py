@@ -1,0 +1,93 @@
+"""The four radiative shocks of Farris et al. (2008), checked as by Ohsuga and Takahashi (2016)."""
+
+import json
+from typing import Any
+
+import harness
+import numpy as np
+from harness import Array, Snapshot
+
+from verify import Row, Trial, case
+from verify.cases.schemes import DEFAULTS, PAPER, SCHEMES, latlong
+
+
+def integrated_moments(snapshot: Snapshot, radiation: dict[str, Any]) -> dict[str, Array]:
+    """R^tx and R^xx from d R^{mu x} / dx = -G^mu, integrated from both ends to the middle."""
+    rho, ux = snapshot["rho"], snapshot["vel1"]
+    ut = np.sqrt(1 + ux**2)
+    absorption = radiation["opacity"]["kappa_a"] * rho
+    excess = snapshot["R00_fluid"] - radiation["a_rad"] * (snapshot["press"] / rho) ** 4
+    flux = snapshot["R01_fluid"]
+    moments = {}
+    for name, force in (("R01", excess * ut + flux * ux), ("R11", excess * ux + flux * ut)):
+        slope = -absorption * force
+        rise = np.append(0, np.cumsum((slope[1:] + slope[:-1]) / 2 * np.diff(snapshot["x1"])))
+        from_left, from_right = snapshot[name][0] + rise, snapshot[name][-1] + rise - rise[-1]
+        moments[name] = np.where(snapshot["x1"] < 0, from_left, from_right)
+    return moments
+
+
+def draw(snapshot: Snapshot, moments: dict[str, Array], panels: list[Any]) -> None:
+    """The density, and each moment beside its integral."""
+    for axes, name in zip(panels, ("rho", *moments), strict=True):
+        axes.plot(snapshot["x1"], snapshot[name])
+        if name in moments:
+            axes.plot(snapshot["x1"], moments[name], "k:")
+        axes.set(xlabel="x", ylabel=name + (" (dotted: integrated)" if name in moments else ""))
+
+
+def shock(trial: Trial, config: str, changes: dict[str, harness.Changes]) -> list[Row]:
+    """Runs a shock with each set of schemes, and the changes that go with it."""
+    radiation = json.loads((harness.CONFIGS / f"{config}.json").read_text())["radiation"]
+    panels = trial.panels(3)
+    rows = []
+    for scheme, own_changes in changes.items():
+        run = trial.run(config, {**SCHEMES[scheme], **own_changes})
+        snapshot = run.snapshot()
+        moments = integrated_moments(snapshot, radiation)
+        error = max(
+            np.abs(snapshot[name] - integral).max() / np.abs(snapshot[name]).max()
+            for name, integral in moments.items()
+        )
+        size = f"{run.summary['cells']} cells, {run.summary['angles']} angles"
+        rows.append(Row(scheme, error, 0.02, size=size))
+        draw(snapshot, moments, panels)
+    panels[0].legend(list(changes), fontsize="small")
+    return rows
+
+
+def both(changes: harness.Changes) -> dict[str, harness.Changes]:
+    """The same changes for both sets of schemes."""
+    return {PAPER: changes, DEFAULTS: changes}
+
+
+@case("Shock 1")
+def shock_1(trial: Trial) -> list[Row]:
+    """The nonrelativistic shock. Each shock starts as a jump and runs until it is steady. The
+    steady moment equations are then integrated from both ends to the middle, with the force on the
+    gas taken from the snapshot. The error is the largest difference of R^tx or R^xx from its
+    integral, over that moment's largest value.
+    """
+    quick = {"mesh.x1.cells": 400, **latlong(3, 6)}
+    return shock(trial, "paper/shock_1", both(trial.size(quick, {})))
+
+
+@case("Shock 2")
+def shock_2(trial: Trial) -> list[Row]:
+    """The mildly relativistic shock, in which gas pressure dominates."""
+    quick = {"mesh.x1.cells": 200, **latlong(3, 6)}
+    return shock(trial, "shock", both(trial.size(quick, {})))
+
+
+@case("Shock 3")
+def shock_3(trial: Trial) -> list[Row]:
+    """The highly relativistic wave, with an upstream four-velocity of 10."""
+    quick = {"mesh.x1.cells": 200, **latlong(5, 10)}
+    return shock(trial, "paper/shock_3", both(trial.size(quick, {})))
+
+
+@case("Shock 4")
+def shock_4(trial: Trial) -> list[Row]:
+    """The mildly relativistic wave, in which radiation pressure dominates."""
+    quick = {"mesh.x1.cells": 200, **latlong(3, 6)}
+    return shock(trial, "paper/shock_4", both(trial.size(quick, {})))
