@@ -39,8 +39,8 @@ typedef struct {
   AuOpacityRow row;
 } AuOpacityInterface;
 
-/* Put this last, under #ifndef AU_DEVICE: AU_OPACITY_PLUGIN(prepare, .name = ..., ...); */
-#define AU_OPACITY_PLUGIN(prepare, ...)                                                            \
+/* As AU_OPACITY_PLUGIN, for a plugin of several files, which gives `.sources` itself. */
+#define AU_OPACITY_PLUGIN_OF_FILES(prepare, ...)                                                   \
   static void au_opacity_row(const void *restrict self, const double *restrict table, int count,   \
                              const double *restrict rho, const double *restrict temperature,       \
                              double *restrict result, AuInteger stride) {                          \
@@ -52,10 +52,14 @@ typedef struct {
       result[3 * stride + i] = opacity.clamped;                                                    \
     }                                                                                              \
   }                                                                                                \
+  static const AuOpacityInterface au_interface = {prepare, au_opacity_row};                        \
+  AU_PLUGIN("opacity", 1, au_interface, __VA_ARGS__)
+
+/* Put this last, under #ifndef AU_DEVICE: AU_OPACITY_PLUGIN(prepare, .name = ..., ...); */
+#define AU_OPACITY_PLUGIN(prepare, ...)                                                            \
   AU_EMBED(au_own_text, __FILE__);                                                                 \
   static const AuSource au_sources[] = {{__FILE__, au_own_text}, {0}};                             \
-  static const AuOpacityInterface au_interface = {prepare, au_opacity_row};                        \
-  AU_PLUGIN("opacity", 1, au_interface, .sources = au_sources, __VA_ARGS__)
+  AU_OPACITY_PLUGIN_OF_FILES(prepare, .sources = au_sources, __VA_ARGS__)
 
 #endif
 #endif

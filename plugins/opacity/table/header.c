@@ -1,0 +1,206 @@
+/* Reads the names and units of a plain table's columns, and tells a header from a title. */
+#include "header.h"
+
+#include <aureole/units.h>
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MAX_NAMES = 64, NAME_LENGTH = 128, UNKNOWN = -1 };
+
+/* Each name is lower-case words with a space before and after each: " log rho g cm ". */
+typedef struct {
+  int count;
+  char items[MAX_NAMES][NAME_LENGTH];
+} Names;
+
+static bool has_word(const char *name, const char *words) {
+  while (*words) {
+    const size_t length = strcspn(words, " ");
+    char wanted[NAME_LENGTH];
+    snprintf(wanted, sizeof wanted, " %.*s ", (int)length, words);
+    if (strstr(name, wanted)) {
+      return true;
+    }
+    words += length + (words[length] == ' ');
+  }
+  return false;
+}
+
+static void append(char *name, const char *text, size_t length) {
+  const size_t used = strlen(name);
+  snprintf(name + used, NAME_LENGTH - used, "%.*s", (int)length, text);
+}
+
+/* "logRho" and "log10(rho)" both give " log rho ". */
+static void append_words(char *name, const char *text, size_t length) {
+  append(name, " ", 1);
+  for (size_t n = 0; n < length; n++) {
+    const bool letter = isalpha((unsigned char)text[n]) || (text[n] & 0x80);
+    const char lower = (char)(letter ? tolower((unsigned char)text[n]) : ' ');
+    if (letter || name[strlen(name) - 1] != ' ') {
+      append(name, &lower, 1);
+    }
+    const size_t used = strlen(name);
+    if (used >= 4 && strcmp(name + used - 4, " log") == 0) {
+      append(name, " ", 1);
+    }
+  }
+  append(name, " ", 1);
+}
+
+static Quantity quantity_of(const char *name) {
+  if (has_word(name, "rho density dens den \xCF\x81")) {
+    return DENSITY;
+  }
+  if (has_word(name, "t temp temperature tgas tkev")) {
+    return TEMPERATURE;
+  }
+  const bool opacity = has_word(name, "k kap kappa opacity \xCE\xBA");
+  if (strstr(name, "planck") || has_word(name, "kp kappap kapp pl \xCE\xBAp") ||
+      (opacity && has_word(name, "p"))) {
+    return PLANCK;
+  }
+  if (strstr(name, "ross") || has_word(name, "kr kappar kapr ros \xCE\xBAr") ||
+      (opacity && has_word(name, "r"))) {
+    return ROSSELAND;
+  }
+  return QUANTITY_COUNT;
+}
+
+static size_t piece_length(const char *text, const char *separators) {
+  size_t length = 0;
+  for (int depth = 0; text[length] && (depth > 0 || !strchr(separators, text[length])); length++) {
+    depth += (strchr("([", text[length]) != NULL) - (strchr(")]", text[length]) != NULL);
+  }
+  return length;
+}
+
+/* Between spaces, "log" belongs to the next word, and a unit or "mean" to the last. */
+static bool continues_name(const char *last, const char *piece, const char *words) {
+  const bool has_quantity = quantity_of(last) != QUANTITY_COUNT;
+  const bool qualifier = has_word(words, "mean opacity opa k kev ev g cm");
+  return strchr("([", *piece) || (has_word(last, "log lg ln") && !has_quantity) ||
+         (has_quantity && qualifier && quantity_of(words) == QUANTITY_COUNT);
+}
+
+static void split_names(const char *line, Names *names) {
+  line += strspn(line, " \t#%!/");
+  line += strncasecmp(line, "columns:", 8) == 0 ? 8 : 0;
+  const bool spaced = line[piece_length(line, ",;|\t")] == '\0';
+  for (names->count = 0; *line && names->count < MAX_NAMES; line += *line != '\0') {
+    const size_t length = piece_length(line, spaced ? " " : ",;|\t");
+    char words[NAME_LENGTH] = "";
+    append_words(words, line, length);
+    if (spaced && names->count > 0 && continues_name(names->items[names->count - 1], line, words)) {
+      append(names->items[names->count - 1], words, strlen(words));
+    } else if (words[strspn(words, " ")] != '\0') {
+      memcpy(names->items[names->count++], words, NAME_LENGTH);
+    }
+    line += length;
+  }
+}
+
+/* One name for each column, density and temperature among them, and no sentence. An unnamed first
+ * column is a row number, as data frames write it. */
+static bool is_header(const Names *names, int width) {
+  bool named[QUANTITY_COUNT + 1] = {false};
+  for (int n = 0; n < names->count; n++) {
+    named[quantity_of(names->items[n])] = true;
+    if (has_word(names->items[n], "and vs versus of for by against")) {
+      return false;
+    }
+  }
+  return named[DENSITY] && named[TEMPERATURE] &&
+         (names->count == width || (names->count == width - 1 && width > QUANTITY_COUNT));
+}
+
+/* A line of units may follow the names. */
+static void add_units(Names *names, const Names *units) {
+  for (int n = 0; units->count == names->count && n < names->count; n++) {
+    if (quantity_of(names->items[n]) == TEMPERATURE && has_word(units->items[n], "kev ev")) {
+      append(names->items[n], units->items[n], strlen(units->items[n]));
+    } else if (has_word(units->items[n], "kg")) {
+      append(names->items[n], " kg ", 4);
+    }
+  }
+}
+
+static Column column_of(const char *name, Quantity quantity, int position) {
+  Column column = {.position = position, .unit = 1.0};
+  column.log_base = has_word(name, "log lg") ? M_LN10 : has_word(name, "ln") ? 1.0 : 0.0;
+  if (has_word(name, "kg")) {
+    column.unit = quantity == DENSITY ? 1e-3 : 10.0;
+  } else if (quantity == TEMPERATURE && has_word(name, "kev tkev ev")) {
+    column.unit = AU_CGS_KELVIN_PER_KEV * (has_word(name, "ev") ? 1e-3 : 1.0);
+  }
+  return column;
+}
+
+static AuStatus assign_columns(const Lines *lines, const Names *names, Header *header) {
+  const int first = header->width - names->count;
+  for (int n = 0; n < names->count; n++) {
+    const Quantity quantity = quantity_of(names->items[n]);
+    if (quantity != QUANTITY_COUNT && header->columns[quantity].position != UNKNOWN) {
+      return refuse_line(lines, header->line, "columns %d and %d name the same quantity",
+                         header->columns[quantity].position + 1, first + n + 1);
+    }
+    if (quantity != QUANTITY_COUNT) {
+      header->columns[quantity] = column_of(names->items[n], quantity, first + n);
+    }
+  }
+  /* In a narrow table, columns of other names are the means that are left, in order. */
+  for (int n = 0; n < names->count && names->count <= QUANTITY_COUNT; n++) {
+    const Quantity open = header->columns[ROSSELAND].position == UNKNOWN ? ROSSELAND : PLANCK;
+    if (quantity_of(names->items[n]) == QUANTITY_COUNT) {
+      header->columns[open] = column_of(names->items[n], open, first + n);
+    }
+  }
+  if (header->columns[ROSSELAND].position == UNKNOWN) {
+    return refuse_line(lines, header->line, "no column is named as the Rosseland mean");
+  }
+  return AU_OK;
+}
+
+static AuStatus find_first_row(Lines *lines, Header *header) {
+  Fields fields;
+  while (next_line(lines)) {
+    split_line(lines, &fields);
+    if (looks_like_row(&fields)) {
+      header->width = fields.count;
+      return AU_OK;
+    }
+  }
+  return refuse_line(lines, lines->number,
+                     "the file ends without an OPAL table, a TOPS table, or rows of density, "
+                     "temperature, Rosseland mean and Planck mean");
+}
+
+AuStatus read_header(Lines *lines, Header *header) {
+  Lines above = *lines;
+  if (find_first_row(lines, header) != AU_OK) {
+    return AU_BAD_INPUT;
+  }
+  Names names = {0};
+  Names candidate;
+  while (next_line(&above) && above.number < lines->number) {
+    split_names(above.text, &candidate);
+    if (is_header(&candidate, header->width)) {
+      names = candidate;
+      header->line = above.number;
+    } else {
+      add_units(&names, &candidate);
+    }
+  }
+  for (int quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+    const bool by_order = header->line == 0 && quantity < header->width;
+    header->columns[quantity] = (Column){.position = by_order ? quantity : UNKNOWN, .unit = 1.0};
+  }
+  if (header->line == 0 && header->width > QUANTITY_COUNT) {
+    return refuse_line(lines, lines->number,
+                       "the row has %d values: with more than 4, a header must name each column, "
+                       "as in \"rho T rosseland planck other\"",
+                       header->width);
+  }
+  return header->line ? assign_columns(lines, &names, header) : AU_OK;
+}

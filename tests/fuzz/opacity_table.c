@@ -1,0 +1,104 @@
+/* libFuzzer target for the `table` opacity: any text is either refused with a message, or gives
+ * finite, non-negative coefficients everywhere. The length of the input picks the options. */
+#include <aureole/opacity.h>
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+extern const AuPlugin au_plugin;
+
+enum { MAX_BLOCKS = 16, STATES = 7 };
+
+typedef struct {
+  const char *text;
+  int refusals;
+  int block_count;
+  void *blocks[MAX_BLOCKS];
+} Trial;
+
+static void require(bool condition) {
+  if (!condition) {
+    abort();
+  }
+}
+
+static AuStatus refuse(const AuHost *host, const char *option, const char *format, ...) {
+  (void)option;
+  char message[1024];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  ((Trial *)host->context)->refusals++;
+  return AU_BAD_INPUT;
+}
+
+static void note(const AuHost *host, const char *format, ...) {
+  (void)host;
+  (void)format;
+}
+
+static void *allocate(const AuHost *host, size_t count, size_t size) {
+  Trial *trial = host->context;
+  require(trial->block_count < MAX_BLOCKS);
+  return trial->blocks[trial->block_count++] = calloc(count, size);
+}
+
+static const char *read_text(const AuHost *host, const char *option, const char *path) {
+  (void)option;
+  (void)path;
+  return ((Trial *)host->context)->text;
+}
+
+static void set_options(char *self, size_t choice) {
+  for (const AuOption *option = au_plugin.options; option->name; option++) {
+    void *member = self + option->offset;
+    if (option->type == AU_TYPE_PATH) {
+      *(AuText *)member = "input";
+    } else if (option->type == AU_TYPE_INTEGER) {
+      *(AuInteger *)member = choice == 1 ? 2 : AU_ABSENT;
+    } else if (choice == 2 && strlen(option->name) == 1) {
+      *(double *)member = option->name[0] == 'X' ? 0.7 : 0.02;
+    } else {
+      *(double *)member = NAN;
+    }
+  }
+}
+
+static void check_look_ups(const void *self, const double *table) {
+  const AuOpacityInterface *interface = au_plugin.interface;
+  const double rho[STATES] = {0.0, 1e-40, 1e-12, 1e-7, 3e-4, 1.0, 1e30};
+  const double kelvins[] = {1e-10, 1e4, 3e5, 1e7, 1e20};
+  for (size_t t = 0; t < sizeof kelvins / sizeof kelvins[0]; t++) {
+    double temperature[STATES];
+    double result[4 * STATES];
+    for (int n = 0; n < STATES; n++) {
+      temperature[n] = kelvins[t];
+    }
+    interface->row(self, table, STATES, rho, temperature, result, STATES);
+    for (int n = 0; n < 4 * STATES; n++) {
+      require(isfinite(result[n]) && result[n] >= 0.0);
+    }
+  }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  Trial trial = {0};
+  const AuHost host = {sizeof host, &trial, refuse, note, allocate, read_text};
+  trial.text = memcpy(allocate(&host, size + 1, 1), data, size);
+  char *self = allocate(&host, 1, au_plugin.self_size);
+  set_options(self, size % 3);
+  const AuOpacityInterface *interface = au_plugin.interface;
+  AuOpacityTable table = {0};
+  const AuStatus status = interface->prepare(self, &host, &(AuUnits){1.0, 1.0, 1.0, 1.0}, &table);
+  require((status == AU_OK) == (trial.refusals == 0));
+  if (status == AU_OK) {
+    check_look_ups(self, table.values);
+  }
+  for (int n = 0; n < trial.block_count; n++) {
+    free(trial.blocks[n]);
+  }
+  return 0;
+}
