@@ -1,17 +1,37 @@
 # Builds build/bin/aureole and its plugins. Adding a plugin means adding its file or folder.
+# `make help` lists the other targets. Any variable here may be set on the command line.
 
-BUILD ?= build
-ARCH ?= native
-OPTIMISE ?= -O3 -g1
+BUILD = build$(if $(SANITIZE),-sanitize)
+ARCH = native
+OPTIMISE = $(if $(SANITIZE),-O2,-O3) -g1
+VERSION := $(shell sed -n 's/.*AU_VERSION "\(.*\)"/\1/p' core/base/version.h)
+
+# Each library's flags come from pkg-config, or else from its compiler wrapper.
+find_flags = $(shell for name in $(2); do pkg-config --cflags --libs $$name 2>/dev/null && exit; \
+                     done; $(1) 2>/dev/null)
+MPI_FLAGS := $(if $(MPICC),$(shell $(MPICC) -show),$(call find_flags,mpicc -show,ompi-c mpich))
+HDF5_FLAGS := $(if $(H5PCC),$(shell $(H5PCC) -shlib -show), \
+                $(call find_flags,h5pcc -shlib -show,hdf5-openmpi hdf5-mpich))
+CJSON_FLAGS := $(call find_flags,echo -I/usr/include/cjson -lcjson,libcjson)
+LIBRARY_FLAGS := $(HDF5_FLAGS) $(MPI_FLAGS) $(CJSON_FLAGS)
+LIBRARY_INCLUDES := $(patsubst -I%,-isystem %,$(filter -I%,$(LIBRARY_FLAGS)))
+comma := ,
+LIBRARIES := $(filter -L% -l% -Wl$(comma)% -pthread %.a %.so,$(LIBRARY_FLAGS))
 
 # Products are never fused unasked, so that results do not depend on how cells are grouped.
 MATHS := -fno-math-errno -fno-trapping-math -ffp-contract=off
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
+SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(comma)undefined -fno-sanitize-recover=all \
+                               -fno-omit-frame-pointer)
 COMMON := -std=c11 -D_GNU_SOURCE $(OPTIMISE) -march=$(ARCH) $(MATHS) $(WARNINGS) -Icore/include
-PACKAGES := ompi-c hdf5-openmpi libcjson
-CORE_FLAGS := -I. -fopenmp $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
-CORE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -fopenmp -ldl -lm
+CORE_FLAGS := -I. -fopenmp $(LIBRARY_INCLUDES)
+CORE_LIBS := $(LIBRARIES) -fopenmp -ldl -lm
 PLUGIN_FLAGS := -fPIC -fvisibility=hidden
+LINK = $(CC) $(SANITIZERS) $(LDFLAGS)
+
+# Small plugins see only the public headers; the physics modules see the core's as well.
+flags_of = $(COMMON) $(if $(filter core/% tests/%,$(1)),$(CORE_FLAGS),$(PLUGIN_FLAGS)) \
+           $(if $(filter plugins/physics/%,$(1)),-I.) $(CPPFLAGS) $(CFLAGS)
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 CORE_OBJECTS := $(call objects,$(shell find core -name '*.c' | sort)) $(BUILD)/obj/core/sources.o
@@ -19,45 +39,66 @@ PLUGIN_ROOTS := $(patsubst %/,%,$(wildcard plugins/*/*/ problems/*/)) \
                 $(basename $(wildcard plugins/*/*.c problems/*.c))
 plugin_file = $(BUILD)/lib/aureole/$(patsubst problems/%,problem/%,$(1:plugins/%=%)).so
 PLUGINS := $(foreach root,$(PLUGIN_ROOTS),$(call plugin_file,$(root)))
+HEADERS := $(patsubst core/%,$(BUILD)/%,$(wildcard core/include/aureole/*.h))
+PRODUCTS := $(BUILD)/bin/aureole $(PLUGINS) $(HEADERS)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 
-.PHONY: all unit-tests clean
+# One short line for each step; with V=1 the whole command, and with -s nothing.
+IS_SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
+step = @mkdir -p $(@D)$(if $(V)$(IS_SILENT),,; echo "  $(1)")$(newline)$(if $(V),,@)
+define newline
+
+
+endef
+MAKEFLAGS += --no-print-directory
+
+.PHONY: all unit-tests clean always
 .SECONDARY:
-all: $(BUILD)/bin/aureole $(PLUGINS)
+.DELETE_ON_ERROR:
+
+# A plugin whose source has gone would still be found and loaded.
+all: $(PRODUCTS)
+	@rm -f $(filter-out $(PLUGINS),$(wildcard $(BUILD)/lib/aureole/*/*.so))
 unit-tests: $(UNIT_TESTS)
 
-$(BUILD)/bin/aureole: $(CORE_OBJECTS)
+# Everything is rebuilt when this text changes: other flags, or OpenCL headers that have arrived.
+SETTINGS = $(CC) $(COMMON) $(SANITIZERS) $(LIBRARY_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) \
+           $(wildcard /usr/include/CL/cl.h)
+SETUP = CC='$(CC)' INCLUDES='$(LIBRARY_INCLUDES) $(CPPFLAGS)' sh tools/setup.sh
+$(BUILD)/settings: export TEXT = $(SETTINGS)
+$(BUILD)/settings: always
 	@mkdir -p $(@D)
-	$(CC) $(LDFLAGS) -rdynamic -o $@ $^ $(CORE_LIBS)
+	@[ "$$(cat $@ 2>/dev/null)" = "$$TEXT" ] || { $(SETUP) check && printf '%s\n' "$$TEXT" > $@; }
+
+$(BUILD)/bin/aureole: $(CORE_OBJECTS)
+	$(call step,link    $@)$(LINK) -rdynamic -o $@ $^ $(CORE_LIBS)
 
 $(BUILD)/libcore.a: $(filter-out %/main.o,$(CORE_OBJECTS))
-	@rm -f $@
-	$(AR) rcs $@ $^
+	$(call step,archive $@)rm -f $@ && $(AR) rcs $@ $^
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libcore.a
-	@mkdir -p $(@D)
-	$(CC) $(LDFLAGS) -o $@ $^ -lcmocka $(CORE_LIBS)
+	$(call step,link    $@)$(LINK) -o $@ $^ -lcmocka $(CORE_LIBS)
 
-$(BUILD)/obj/core/%.o $(BUILD)/obj/tests/%.o: OWN_FLAGS = $(CORE_FLAGS)
-$(BUILD)/obj/plugins/%.o $(BUILD)/obj/problems/%.o: OWN_FLAGS = $(PLUGIN_FLAGS)
-$(BUILD)/obj/plugins/physics/%.o: OWN_FLAGS = $(PLUGIN_FLAGS) -I.
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(COMMON) $(OWN_FLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+$(BUILD)/obj/%.o: %.c $(BUILD)/settings
+	$(call step,compile $<)$(CC) $(call flags_of,$<) $(SANITIZERS) -MMD -MP -c -o $@ $<
 
-# The text of the kernels, from which the OpenCL back end composes its programs.
+# The build tree is laid out as an installed one, so that `aureole new` works from either.
+$(BUILD)/include/%.h: core/include/%.h
+	@mkdir -p $(@D) && cp $< $@
+
+# Text inside a program: the kernels, from which the OpenCL back end composes its programs, and the
+# templates of `aureole new`.
 define embed
-$(BUILD)/obj/$(1)/sources.o: $(2) tools/embed.sh
+$(BUILD)/obj/$(1)/sources.o: $(2) tools/embed.sh $(BUILD)/settings
 	@mkdir -p $$(@D)
-	sh tools/embed.sh $(2) | $$(CC) -Icore/include $$(PLUGIN_FLAGS) -x c -c -o $$@ -
+	@sh tools/embed.sh $(2) | $$(CC) -Icore/include $$(PLUGIN_FLAGS) -x c -c -o $$@ -
 endef
-$(eval $(call embed,core,$(wildcard core/include/aureole/*.h core/*/kernels/*.h)))
+$(eval $(call embed,core,$(wildcard core/include/aureole/*.h core/*/kernels/*.h templates/*)))
 
 define plugin
 $(call plugin_file,$(1)): $(call objects,$(wildcard $(1).c $(1)/*.c)) \
                           $(if $(wildcard $(1)/kernels/*.h),$(BUILD)/obj/$(1)/sources.o)
-	@mkdir -p $$(@D)
-	$$(CC) $$(LDFLAGS) -shared -o $$@ $$^ -lm
+	$$(call step,link    $$@)$$(LINK) -shared -o $$@ $$^ -lm
 $(call embed,$(1),$(wildcard $(1)/kernels/*.h))
 endef
 $(foreach root,$(PLUGIN_ROOTS),$(eval $(call plugin,$(root))))
@@ -65,4 +106,5 @@ $(foreach root,$(PLUGIN_ROOTS),$(eval $(call plugin,$(root))))
 clean:
 	rm -rf $(BUILD)
 
+include tools/tasks.mk tools/install.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

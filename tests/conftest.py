@@ -1,14 +1,13 @@
-"""Fixtures that all tests share."""
+"""Fixtures that all tests share, the environment that they run in, and the closing line."""
 
 import itertools
-import sys
+import os
 from pathlib import Path
 
+import harness
 import pytest
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
-
-import harness
+SUPPRESSIONS = Path(__file__).with_name("leaks_of_libraries.txt")
 
 
 @pytest.fixture
@@ -20,3 +19,35 @@ def run(tmp_path):
         return harness.run(config, tmp_path / f"run{next(numbers)}", changes, **how)
 
     return run_once
+
+
+@pytest.hookimpl(tryfirst=True, hookwrapper=True)
+def pytest_cmdline_main(config):
+    """The whole suite uses every core, if pytest-xdist is there and -n does not say otherwise."""
+    is_worker = hasattr(config, "workerinput")
+    is_whole_suite = not config.option.file_or_dir and not config.option.keyword
+    if is_whole_suite and not is_worker and getattr(config.option, "numprocesses", 0) is None:
+        config.option.numprocesses = min(len(os.sched_getaffinity(0)), 8)
+    yield
+
+
+def pytest_configure():
+    for inherited in ("AUREOLE_PLUGIN_PATH", "MAKEFLAGS", "MAKELEVEL", "MFLAGS", "SANITIZE"):
+        os.environ.pop(inherited, None)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("LSAN_OPTIONS", f"suppressions='{SUPPRESSIONS}':print_suppressions=0")
+    # A sanitizer's finding must not look like the program's own status 1.
+    os.environ.setdefault("ASAN_OPTIONS", "exitcode=99")
+    os.environ.setdefault("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter and not hasattr(config, "workerinput"):
+        passed, failed, errors, skipped = (
+            len(reporter.stats.get(outcome, []))
+            for outcome in ("passed", "failed", "error", "skipped")
+        )
+        if skipped:
+            reporter.write_line(f"{skipped} skipped, for the reasons above")
+        reporter.write_line(f"{passed} passed, {failed + errors} failed")

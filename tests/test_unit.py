@@ -1,0 +1,15 @@
+"""Runs the cmocka programs that `make unit-tests` builds from tests/unit."""
+
+import subprocess
+
+import harness
+import pytest
+
+NAMES = sorted(path.stem for path in (harness.ROOT / "tests" / "unit").glob("test_*.c"))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_unit(name):
+    program = harness.BUILD / "tests" / name
+    done = subprocess.run([program], cwd=harness.ROOT, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, done.stdout + done.stderr

@@ -1,0 +1,104 @@
+# What is done with a build. These targets install what they lack; a plain `make` never does.
+
+define HELP
+make              build $(BUILD)/bin/aureole and its plugins (ARCH=x86-64-v3 for other machines)
+make run          run a small torus for about a minute, and draw it
+make test         run the tests (TESTS="-k name" for some; SANITIZE=1 under ASan and UBSan)
+make verify       compare with the paper's tests (CASE=name, QUICK=1, BACKEND=opencl)
+make bench        measure speed and memory (ATHENAK_WAVE=path ATHENAK_TORUS=path to compare)
+make lint         check warnings, format, clang-tidy, ruff and mypy; `make format` formats
+make fuzz         fuzz each reader of users' files (FUZZ=name, FUZZ_SECONDS=600)
+make reference    write docs/reference from the option tables
+make install      install under PREFIX=$(PREFIX), with DESTDIR; also `uninstall`
+make dist         write a source archive
+endef
+
+JOBS := $(shell nproc 2>/dev/null || echo 2)
+# A make of its own, because the libraries' flags may have changed with what was installed.
+PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+IN_PYTHON = AUREOLE_BUILD=$(BUILD) PYTHONPATH=tools sh tools/setup.sh python
+
+.PHONY: help run test verify bench lint lint-c lint-python format fuzz reference setup-ci
+help: export TEXT = $(HELP)
+help:
+	@echo "$$TEXT"
+
+# All that any test or check can use, yt and VTK included.
+setup-ci:
+	@$(SETUP) install ci
+
+RUN_FOLDER = out/torus_small
+run:
+	@$(SETUP) install run
+	@$(MAKE) $(PARALLEL) all
+	$(BUILD)/bin/aureole run configs/torus_small.json --out $(RUN_FOLDER) --force
+	@$(IN_PYTHON) run -m aureole.plot $(RUN_FOLDER)
+
+test:
+	@$(SETUP) install test
+	@$(MAKE) $(PARALLEL) all unit-tests
+	@$(IN_PYTHON) test -m pytest $(TESTS)
+
+verify:
+	@$(SETUP) install run
+	@$(MAKE) $(PARALLEL) all
+	@$(IN_PYTHON) run -m verify $(CASE) $(if $(QUICK),--quick) $(if $(BACKEND),--backend $(BACKEND))
+
+# ATHENAK_WAVE and ATHENAK_TORUS reach the script through its environment.
+bench:
+	@$(SETUP) install run
+	@$(MAKE) $(PARALLEL) all
+	@$(IN_PYTHON) run tools/bench.py $(BENCH)
+
+reference: all
+	@mkdir -p docs/reference
+	AUREOLE_PLUGIN_PATH= $(BUILD)/bin/aureole schema --markdown > docs/reference/keys.md
+	AUREOLE_PLUGIN_PATH= $(BUILD)/bin/aureole plugins --markdown > docs/reference/plugins.md
+
+# The frozen copies under tests/ must stay as they were released.
+C_FILES = $(shell find core plugins problems templates tests -name '*.[ch]' \
+                  -not -path 'tests/frozen/*' | sort)
+LINTED = $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+
+lint:
+	@$(SETUP) install lint
+	@$(MAKE) $(PARALLEL) -k lint-python lint-c
+
+lint-c: $(LINTED)
+	@clang-format --dry-run --Werror $(C_FILES)
+
+$(BUILD)/lint/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy $(BUILD)/settings
+	$(call step,lint    $<)$(CC) $(call flags_of,$<) -Werror -fsyntax-only $<
+	@clang-tidy --quiet $< -- $(call flags_of,$<) > $@ 2>&1 || { cat $@; false; }
+
+lint-python:
+	@$(IN_PYTHON) lint -m ruff format --check
+	@$(IN_PYTHON) lint -m ruff check
+	@$(IN_PYTHON) lint -m mypy
+
+format:
+	@$(SETUP) install lint
+	@clang-format -i $(C_FILES)
+	@$(IN_PYTHON) lint -m ruff format
+
+# Each tests/fuzz/NAME.c is a libFuzzer target, and starts from the files of tests/fuzz/NAME/, or else
+# configs/. It is linked as the program is, so that it can open the plugins.
+FUZZ = $(basename $(notdir $(wildcard tests/fuzz/*.c)))
+FUZZ_SECONDS = 600
+FUZZ_BUILD = build-fuzz
+fuzz:
+	@$(SETUP) install fuzz
+	@$(MAKE) $(PARALLEL) BUILD=$(FUZZ_BUILD) CC=clang SANITIZE=1 OPTIMISE='-O1 -g' \
+	  CFLAGS=-fsanitize=fuzzer-no-link fuzz-plugins $(FUZZ:%=$(FUZZ_BUILD)/bin/fuzz_%)
+	@set -e; for name in $(FUZZ); do \
+	  mkdir -p $(FUZZ_BUILD)/corpus/$$name; \
+	  $(FUZZ_BUILD)/bin/fuzz_$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 -max_len=8192 \
+	    -artifact_prefix=$(FUZZ_BUILD)/ $(FUZZ_BUILD)/corpus/$$name \
+	    $$(ls -d tests/fuzz/$$name/ 2>/dev/null || echo configs); \
+	done
+
+.PHONY: fuzz-plugins
+fuzz-plugins: $(PLUGINS)
+
+$(BUILD)/bin/fuzz_%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(CORE_OBJECTS))
+	$(call step,link    $@)$(LINK) -fsanitize=fuzzer -rdynamic -o $@ $^ $(CORE_LIBS)
