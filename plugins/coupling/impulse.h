@@ -8,8 +8,10 @@
 
 #include "heat.h"
 
-/* How well the depth used in the sums must match the final opacity. */
-#define IMPULSE_DEPTH_TOLERANCE 1e-8
+/* How well the depth used in the sums must match the final opacity: relative to itself, and closer
+ * where the exchange outweighs the gas, down to round-off. */
+#define IMPULSE_DEPTH_TOLERANCE 1e-7
+#define IMPULSE_DEPTH_ROUND_OFF 1e-13
 
 /* The gas before the exchange. */
 typedef struct {
@@ -133,9 +135,11 @@ AU_FUNCTION AuMask impulse_settle(const AuCouplingModel *model, const AuCoupling
     *trial = impulse_select(open, &next, trial);
     const AuReal depth = au_max(SEARCH_LOWEST, exchange_depth(cell, &balance.opacity));
     const AuReal mismatch = search_log_ratio(search.value, depth, open);
-    open = open & au_not(failed) & (au_abs(mismatch) > IMPULSE_DEPTH_TOLERANCE);
+    const AuReal tolerance = IMPULSE_DEPTH_ROUND_OFF + IMPULSE_DEPTH_TOLERANCE * gas->rest_mass /
+                                                           (gas->rest_mass + next.gross);
+    open = open & au_not(failed) & (au_abs(mismatch) > tolerance);
     if (au_any(open)) {
-      search_advance(&search, mismatch, au_real(1.0), open);
+      open = open & (au_abs(search_advance(&search, mismatch, au_real(1.0), open)) > tolerance);
     }
   }
   return open | failed;
