@@ -15,9 +15,19 @@ typedef struct {
   AuInteger patience; /* checks in a row at which a block must ask to be coarsened */
 } AuAdaptiveOptions;
 
+/* A box of static refinement. Each list holds two coordinates, or none for the whole axis. */
+typedef struct {
+  AuInteger level;
+  AuList x1;
+  AuList x2;
+  AuList x3;
+} AuRegion;
+
+enum { AU_MAX_LEVEL = 24, AU_MAX_BLOCKS = 1 << 24 };
+
 /* The `mesh` section of the configuration. */
 typedef struct {
-  AuAxis *x1;
+  AuAxis x1;
   AuAxis *x2;
   AuAxis *x3;
   AuList block;
@@ -75,8 +85,8 @@ typedef struct {
 /* The mesh's own kernels, to be compiled with the modules'. */
 extern const AuProgram au_mesh_program;
 
-/* Takes over `tree`, makes and prepares this rank's packs. Returns what `prepare_packs` did; the
- * mesh must be freed in either case. */
+/* Collective. Takes over `tree`, makes and prepares this rank's packs. Returns what this rank's
+ * `prepare_packs` did; the mesh must be freed in either case, and must not move in memory. */
 AuStatus au_mesh_create(AuMesh *mesh, const AuMeshSetup *setup, AuTree tree);
 void au_mesh_free(AuMesh *mesh);
 
@@ -90,7 +100,8 @@ typedef enum {
    * coarse cells, as if they had used the sum of their finer neighbours' fluxes. */
   AU_TRANSFER_REFLUX,
   /* fields[0] lies on edges. Gives each edge that blocks share one value, the finest blocks', and
-   * each edge along an `axis` boundary the mean around the axis. */
+   * each edge along an `axis` boundary the mean around the axis, or zero if it circles the axis.
+   * Without refinement, blocks must agree already, except across periodic boundaries. */
   AU_TRANSFER_EDGES
 } AuTransferKind;
 

@@ -1,0 +1,83 @@
+/* How transfers are put together from moves.
+ *
+ * A transfer has a few rounds, each of which ends before the next begins. In a round, moves between
+ * blocks come first, in any order, and then each pack finishes with moves within itself. All ranks
+ * add the moves between blocks in the same order, so that messages need no description. */
+#ifndef CORE_MESH_TRANSFER_H
+#define CORE_MESH_TRANSFER_H
+
+#include "core/mesh/private.h"
+#include <mpi.h>
+
+enum { AU_TRANSFER_ROUNDS = 3 };
+
+typedef struct {
+  int peer;
+  AuBuffer *buffer;
+  double *mapped;  /* while MPI has it */
+  AuMoves packing; /* of a message that is sent */
+} AuMessage;
+
+typedef struct {
+  AU_ARRAY(AuMessage) list;
+  MPI_Request *requests;
+} AuMessages;
+
+/* What a round writes into one pack. */
+typedef struct {
+  AuMoves local;
+  AuMoves unpacking;
+  AuMoves finishing;
+} AuPackWork;
+
+typedef struct {
+  AuTransfer *transfer;
+  int tag;
+  bool used;
+  AuPackWork *packs;
+  AuMessages outgoing;
+  AuMessages incoming;
+} AuRound;
+
+struct AuTransfer {
+  AuMesh *mesh;
+  const char *name;
+  bool on_target; /* it works on the stage's target register rather than on the source */
+  const AuStage *stage;
+  AuRound rounds[AU_TRANSFER_ROUNDS];
+  AuBuffer *staging; /* one for each pack, for values that its finishing moves use */
+};
+
+/* An empty transfer into the blocks of `mesh`. */
+AuTransfer *au_transfer_begin(AuMesh *mesh, const char *name);
+/* Adds a move from one block to another, unless both lie on other ranks. */
+void au_transfer_add(AuTransfer *transfer, int round, AuHome to, AuHome from, const AuMove *move);
+/* Adds a finishing move within a block, unless that lies on another rank. */
+void au_transfer_add_finish(AuTransfer *transfer, int round, AuHome home, const AuMove *move);
+/* Lets `move` set a new box in the staging buffer of a block's pack. */
+void au_transfer_stage(AuTransfer *transfer, AuHome home, AuMove *move);
+/* Uploads the moves and makes the buffers. */
+void au_transfer_seal(AuTransfer *transfer);
+/* Runs a sealed transfer on register 0, and waits for it. */
+void au_transfer_run(AuTransfer *transfer);
+
+/* A move that sets a box of a block's field to what a neighbour's field has at the same place. */
+typedef struct {
+  AuFieldId field;
+  AuBox box;     /* in the block's indices; what the neighbour does not hold is left out */
+  int component; /* the one to set, of faces and edges */
+} AuOverlap;
+
+/* Returns false if nothing is left of the box. Otherwise `box` becomes the part that is set. */
+bool au_overlap_move(const AuMesh *mesh, int64_t block, const AuNeighbour *neighbour,
+                     AuOverlap *overlap, AuMove *move);
+/* Adds that move. */
+void au_transfer_add_overlap(AuTransfer *transfer, int round, int64_t block,
+                             const AuNeighbour *neighbour, AuOverlap overlap);
+
+/* The moves of each kind of transfer into one block. */
+void au_plan_ghosts(AuTransfer *transfer, const AuTransferSpec *spec, const AuVicinity *vicinity);
+void au_plan_reflux(AuTransfer *transfer, const AuTransferSpec *spec, const AuVicinity *vicinity);
+void au_plan_edges(AuTransfer *transfer, const AuTransferSpec *spec, const AuVicinity *vicinity);
+
+#endif
