@@ -103,12 +103,21 @@ static inline AuStatus accretion_prepare(Accretion *self, const AuHost *host,
          accretion_add_spheres(self, host, names, radii);
 }
 
+/* How far in r a cell can reach. */
+static inline double cell_size(const AuSetting *setting, const AuPoint *point) {
+  return is_spherical(setting) ? point->width[0] : sqrt(dot(point->width, point->width));
+}
+
+static inline bool may_be_excised(const AuSetting *setting, double radius, double size) {
+  return radius < setting->metric->horizon && radius - size < setting->metric->excision;
+}
+
 /* H on a face of the cell. Beside an excised cell, which holds no flux, it is still 0. */
 static inline double shell_step(const AuSetting *setting, Shell shell, const AuPoint *point,
                                 int axis, double side) {
   double x[3] = {point->x[0], point->x[1], point->x[2]};
   x[axis] = point->x[axis] + side * point->width[axis];
-  if (radius_at(setting, x) <= setting->metric->horizon) {
+  if (may_be_excised(setting, radius_at(setting, x), cell_size(setting, point))) {
     return 0;
   }
   x[axis] = point->x[axis] + side * point->width[axis] / 2;
@@ -117,18 +126,17 @@ static inline double shell_step(const AuSetting *setting, Shell shell, const AuP
   return s * s * (3 - 2 * s);
 }
 
-/* d_i H times the cell's volume. Returns whether any of it is not zero. */
+/* d_i H times the cell's volume. Returns false, and sets nothing, for a cell off the shell. */
 static inline bool shell_weights(const Accretion *self, Shell shell, const AuPoint *point,
                                  double volume, double weights[3]) {
   const AuSetting *setting = self->setting;
-  const int axes = is_spherical(setting) ? 1 : 3;
-  const double margin = 2 * (axes == 1 ? point->width[0] : sqrt(dot(point->width, point->width)));
-  if (point->radius <= setting->metric->horizon || point->radius < shell.inner - margin ||
-      point->radius > shell.outer + margin) {
+  const double size = cell_size(setting, point);
+  if (may_be_excised(setting, point->radius, size) || point->radius < shell.inner - size ||
+      point->radius > shell.outer + 2 * size) {
     return false;
   }
   weights[1] = weights[2] = 0;
-  for (int i = 0; i < axes; i++) {
+  for (int i = 0; i < (is_spherical(setting) ? 1 : 3); i++) {
     const double rise =
         shell_step(setting, shell, point, i, 1) - shell_step(setting, shell, point, i, -1);
     weights[i] = self->wedges * volume * rise / point->width[i];

@@ -1,0 +1,41 @@
+"""Every shipped configuration is valid as written, and takes steps."""
+
+import json
+
+import harness
+import numpy as np
+import pytest
+
+SHIPPED = sorted(
+    str(path.relative_to(harness.CONFIGS).with_suffix(""))
+    for path in harness.CONFIGS.rglob("*.json")
+)
+LARGEST_AXIS = {1: 1024, 2: 64, 3: 16}  # cells, by the number of axes
+
+
+def reduced_mesh(mesh):
+    """Changes that coarsen each axis, and its blocks alike, so that the block tree stays."""
+    axes = [name for name in ("x1", "x2", "x3") if name in mesh]
+    block = list(mesh.get("block", []))
+    changes = {}
+    for name in axes:
+        cells, index = mesh[name]["cells"], int(name[1]) - 1
+        while cells > LARGEST_AXIS[len(axes)] and cells % 2 == 0:
+            if block and (block[index] < 8 or block[index] % 4):
+                break
+            cells //= 2
+            if block:
+                block[index] //= 2
+        changes[f"mesh.{name}.cells"] = cells
+    return {**changes, "mesh.block": block} if block else changes
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_configuration_takes_two_steps(run, name):
+    path = harness.CONFIGS / f"{name}.json"
+    config = json.loads(path.read_text())
+    changes = {**reduced_mesh(config["mesh"]), "time.max_steps": 2}
+    result = run(name, changes)
+    assert result.summary["steps"] == 2
+    for written in result.folder.glob("*.athdf"):
+        assert all(np.isfinite(values).all() for values in harness.Snapshot(written).blocks.values())
