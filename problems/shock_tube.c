@@ -1,4 +1,5 @@
 /* Two constant states that meet at a coordinate surface. Vectors are in the grid's own basis. */
+#include "exact_riemann.h"
 #include "state.h"
 
 typedef struct {
@@ -6,6 +7,7 @@ typedef struct {
   State right;
   double interface;
   AuInteger axis;
+  Riemann solution;
 } ShockTube;
 
 static const AuOption state_options[] = {STATE_OPTIONS("fluid"), {0}};
@@ -17,10 +19,26 @@ static const AuOption options[] = {
     AU_INTEGER(ShockTube, axis, .fallback = "1", .range = "[1, 3]", .help = "The tube's axis"),
     {0}};
 
+/* The solution is known for gas alone that moves along the tube in flat space. */
+static bool solve(ShockTube *self, const AuSetting *setting) {
+  bool known = metric_is(setting, "minkowski") && !setting->magnetic && !setting->angles;
+  self->solution.gamma = setting->gamma;
+  for (int side = 0; side < 2; side++) {
+    const State *state = side == 0 ? &self->left : &self->right;
+    const double *u = state->u;
+    known = known && u[self->axis % 3] == 0 && u[(self->axis + 1) % 3] == 0;
+    self->solution.sides[side] = (TubeState){state->rho, state->pgas, asinh(u[self->axis - 1])};
+  }
+  return known && riemann_solve(&self->solution);
+}
+
 static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *setting,
                         AuProblemTraits *traits) {
-  const ShockTube *self = instance;
+  static const char *const exact_names[3][4] = {
+      {"rho", "press", "vel1"}, {"rho", "press", "vel2"}, {"rho", "press", "vel3"}};
+  ShockTube *self = instance;
   const AuInteger axis = self->axis - 1;
+  traits->exact_names = solve(self, setting) ? exact_names[axis] : NULL;
   const bool inside =
       setting->lower[axis] < self->interface && self->interface < setting->upper[axis];
   traits->uniform_field[axis] = self->left.B[axis];
@@ -59,8 +77,19 @@ static void radiation(const void *self, const AuPoint *point, AuRadiation *resul
   result->energy = state_at(self, point)->Erad;
 }
 
-static const AuProblemInterface interface = {
-    .prepare = prepare, .gas = gas, .vector_potential = vector_potential, .radiation = radiation};
+static void exact(const void *instance, const AuPoint *point, double *values) {
+  const ShockTube *self = instance;
+  const TubeState state = riemann_sample(&self->solution, distance(self, point) / point->time);
+  values[0] = state.rho;
+  values[1] = state.pgas;
+  values[2] = sinh(state.rapidity);
+}
+
+static const AuProblemInterface interface = {.prepare = prepare,
+                                             .gas = gas,
+                                             .vector_potential = vector_potential,
+                                             .radiation = radiation,
+                                             .exact = exact};
 
 AU_PROBLEM_PLUGIN(interface, .name = "shock_tube", .options = options,
                   .self_size = sizeof(ShockTube), .help = "Two constant states side by side");

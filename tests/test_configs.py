@@ -38,4 +38,6 @@ def test_configuration_takes_two_steps(run, name):
     result = run(name, changes)
     assert result.summary["steps"] == 2
     for written in result.folder.glob("*.athdf"):
-        assert all(np.isfinite(values).all() for values in harness.Snapshot(written).blocks.values())
+        assert all(
+            np.isfinite(values).all() for values in harness.Snapshot(written).blocks.values()
+        )

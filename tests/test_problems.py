@@ -127,3 +127,25 @@ def test_torus_perturbations_depend_on_position_and_seed_only(run):
     assert noise.std() == pytest.approx(0.02 / 3**0.5, rel=0.1)
     assert np.array_equal(pressure({"mesh.block": [8, 8, 1]}, ranks=2) / smooth - 1, noise)
     assert abs(np.corrcoef(pressure({"problem.seed": 2}) / smooth - 1, noise)[0, 1]) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ({"rho": 10, "pgas": 13.33}, {"rho": 1, "pgas": 1e-6}),
+        ({"rho": 1, "pgas": 1, "u": [2, 0, 0]}, {"rho": 1, "pgas": 10}),
+        ({"rho": 1, "pgas": 10, "u": [-0.75, 0, 0]}, {"rho": 10, "pgas": 20, "u": [0.6, 0, 0]}),
+    ],
+    ids=["blast", "two shocks", "two rarefactions"],
+)
+def test_a_tube_converges_to_its_exact_solution(run, left, right):
+    config = {
+        "problem": {"plugin": "shock_tube", "left": left, "right": right},
+        "mesh": {"x1": {"min": -0.5, "max": 0.5, "boundary": "outflow"}},
+        "fluid": {"gamma": 5 / 3},
+        "time": {"end": 0.4},
+    }
+    coarse, fine = (run(config, {"mesh.x1.cells": n}).summary["errors"] for n in (100, 800))
+    for name in ("rho", "press", "vel1"):
+        assert fine[name]["l1"] < 0.04
+        assert harness.order(coarse[name]["l1"], fine[name]["l1"], 8) > 0.6
