@@ -10,7 +10,6 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 
 import harness
-
 from verify import report
 from verify.registry import Row, all_cases
 from verify.trial import Trial
@@ -48,7 +47,7 @@ def execute(name: str, arguments: argparse.Namespace) -> tuple[list[Row], float]
             rows = all_cases()[name].measure(trial)
             if arguments.out:
                 trial.save_figure(arguments.out / report.image_path(name))
-        except Exception:  # noqa: BLE001 - the other cases must still run
+        except Exception:
             traceback.print_exc()
             rows = [Row("did not finish", math.nan, 0)]
     return rows, time.monotonic() - start

@@ -3,7 +3,6 @@
 import harness
 import numpy as np
 from harness import Array, Snapshot
-
 from verify import Row, Trial, case
 from verify.cases.schemes import DEFAULTS, PAPER, SCHEMES, geodesic, latlong
 

@@ -7,7 +7,6 @@ from typing import Any
 import harness
 import numpy as np
 from harness import Array, Snapshot
-
 from verify import Row, Trial, case
 from verify.cases.schemes import MARGIN, geodesic, latlong
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import harness
 import numpy as np
-
 from verify import Row, Trial, case
 from verify.cases.schemes import DEFAULTS, MARGIN, OPTICAL_DEPTH, PAPER, SCHEMES
 
@@ -22,8 +21,14 @@ WAVES = {
     "M3 fast": ("paper/wave_m3_fast", (4.54e-2, 9.25e-3, 4.40e-3, 2.33e-3, 1.15e-3)),
 }
 VARIABLES = {
-    **{"rho": "rho", "pgas": "press", "ux": "vel1", "uy": "vel2", "By": "Bcc2"},
-    **{"Erad": "R00_fluid", "Fx": "R01_fluid", "Fy": "R02_fluid"},
+    "rho": "rho",
+    "pgas": "press",
+    "ux": "vel1",
+    "uy": "vel2",
+    "By": "Bcc2",
+    "Erad": "R00_fluid",
+    "Fx": "R01_fluid",
+    "Fy": "R02_fluid",
 }
 
 

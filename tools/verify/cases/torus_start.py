@@ -5,7 +5,6 @@ from typing import Any
 import harness
 import numpy as np
 from harness import Array, Snapshot
-
 from verify import Row, Trial, case
 from verify.cases.schemes import geodesic
 
