@@ -18,9 +18,9 @@ typedef struct FluidService {
   bool evolves;
   double rho_floor;
   double lorentz_max;
-  double sigma_max; /* ceiling of b^2 / rho, kept by adding mass */
+  double sigma_max; /* ceiling of b^2 / rho, kept by adding mass; infinite if there is none */
 
-  AuFieldId primitive; /* carried, with all ghosts */
+  AuFieldId primitive; /* with all ghosts; carried, or a table if the gas does not evolve */
   AuFieldId conserved; /* evolved; AU_NO_FIELD if the gas does not evolve */
 
   /* Recovers the primitives again, with floors, excision and held cells, after another module has

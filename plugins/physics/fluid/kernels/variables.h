@@ -19,4 +19,7 @@ enum {
   CONSERVED_COMPONENTS = CONSERVED_MOMENTUM + 3
 };
 
+/* The table of held cells has their primitives up to the field, then 1 or 0. */
+enum { HELD_FLAG = PRIMITIVE_B, HELD_COMPONENTS };
+
 #endif

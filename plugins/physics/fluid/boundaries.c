@@ -1,0 +1,87 @@
+/* Launches the kernels that act on the sides of the domain. */
+#include "plugins/physics/fluid/kernels/boundaries.h"
+#include "plugins/physics/fluid/fluid.h"
+
+bool fluid_touches(const AuPack *pack, int axis, int upper, AuBoundary kind) {
+  return pack->grid->axes[axis].boundary[upper] == (int)kind &&
+         au_pack_has_side(pack, axis, upper, AU_SIDE_BOUNDARY);
+}
+
+AuBox fluid_ghost_box(const AuGrid *grid, int axis, int upper) {
+  AuBox box = au_block_box(grid, grid->ghosts);
+  box.lower[axis] = upper ? grid->block[axis] : -grid->ghosts;
+  box.upper[axis] = box.lower[axis] + grid->ghosts;
+  return box;
+}
+
+static int seal_of(int boundary) {
+  switch (boundary) {
+  case AU_BOUNDARY_VACUUM:
+    return SEAL_INFLOW;
+  case AU_BOUNDARY_REFLECT:
+    return SEAL_WALL;
+  case AU_BOUNDARY_AXIS:
+    return SEAL_AXIS;
+  default:
+    return SEAL_NONE;
+  }
+}
+
+static GasBoundaryArgs boundary_args(const Fluid *fluid, const AuPack *pack, int axis, int upper) {
+  return (GasBoundaryArgs){.primitive = au_field(pack, fluid->service.primitive),
+                           .cells = au_field(pack, fluid->spacetime->cells),
+                           .flux = au_field(pack, fluid->flux[axis]),
+                           .around_emf = au_field(pack, fluid->face_emf[axis_after(axis, 1)]),
+                           .edges = au_field(pack, fluid->edges),
+                           .ledger = au_field(pack, fluid->ledger),
+                           .sides = pack->side_table,
+                           .axis = axis,
+                           .upper = upper,
+                           .seal = seal_of(fluid->grid->axes[axis].boundary[upper])};
+}
+
+void fluid_stop_inflow(void *context, AuPack *pack, const AuStage *stage) {
+  (void)stage;
+  const Fluid *fluid = context;
+  for (int side = 0; fluid->service.evolves && side < 6; side++) {
+    const int axis = side / 2;
+    const int upper = side % 2;
+    if (fluid_touches(pack, axis, upper, AU_BOUNDARY_VACUUM)) {
+      const GasBoundaryArgs args = boundary_args(fluid, pack, axis, upper);
+      au_launch(pack, &gas_stop_inflow_kernel, &args, fluid_ghost_box(fluid->grid, axis, upper));
+    }
+  }
+}
+
+/* The part of `box` that lies in the side's plane. */
+static AuBox on_side(const AuGrid *grid, const GasBoundaryArgs *args, AuBox box) {
+  box.lower[args->axis] = args->upper ? grid->block[args->axis] : 0;
+  box.upper[args->axis] = box.lower[args->axis] + 1;
+  return box;
+}
+
+static void seal_edges(const Fluid *fluid, AuPack *pack, GasBoundaryArgs args) {
+  const AuGrid *grid = fluid->grid;
+  /* With symmetry around a polar axis, there is no electric field along it either. */
+  args.seal = grid->active[axis_after(args.axis, 1)] ? args.seal : SEAL_WALL;
+  for (int places = 1; places < 3; places++) {
+    args.component = axis_after(args.axis, places);
+    au_launch(pack, &gas_seal_edges_kernel, &args,
+              on_side(grid, &args, fluid_edge_box(grid, args.component)));
+  }
+}
+
+void fluid_seal(const Fluid *fluid, AuPack *pack, double ledger_dt) {
+  const AuGrid *grid = fluid->grid;
+  for (int side = 0; side < 6; side++) {
+    if (!au_pack_has_side(pack, side / 2, side % 2, AU_SIDE_BOUNDARY)) {
+      continue;
+    }
+    GasBoundaryArgs args = boundary_args(fluid, pack, side / 2, side % 2);
+    args.ledger_dt = ledger_dt;
+    au_launch(pack, &gas_seal_fluxes_kernel, &args, on_side(grid, &args, au_block_box(grid, 0)));
+    if (fluid->law.magnetic && (args.seal == SEAL_WALL || args.seal == SEAL_AXIS)) {
+      seal_edges(fluid, pack, args);
+    }
+  }
+}

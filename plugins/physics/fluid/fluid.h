@@ -1,0 +1,118 @@
+/* The state of the fluid module, and what its files offer each other. */
+#ifndef PLUGINS_PHYSICS_FLUID_FLUID_H
+#define PLUGINS_PHYSICS_FLUID_FLUID_H
+
+#include "plugins/physics/fluid/kernels/floors.h"
+#include "plugins/physics/fluid/service.h"
+#include "plugins/physics/problem/service.h"
+#include "plugins/physics/spacetime/service.h"
+
+typedef struct {
+  double rho;
+  double pgas;
+  double lorentz_max;
+  double sigma_max; /* NaN for no ceiling */
+} FloorOptions;
+
+/* The `fluid` section of the configuration. */
+typedef struct {
+  double gamma;
+  AuFlag magnetic;
+  AuFlag evolve;
+  AuInstance *reconstruction;
+  int riemann;
+  AuFlag flux_correction;
+  FloorOptions floors;
+} FluidOptions;
+
+/* Fields that the run does not need are AU_NO_FIELD. */
+typedef struct {
+  FluidService service;  /* first, so that the service leads back here */
+  FluidOptions *options; /* NULL in vacuum */
+  AuSim *sim;
+  const AuGrid *grid;
+  const SpacetimeService *spacetime;
+  const ProblemService *problem;
+  GasLaw law;
+  Floors floors;
+
+  AuFieldId field; /* the magnetic flux through each face */
+  AuFieldId flux[3];
+  AuFieldId face_emf[3];
+  AuFieldId cell_emf;
+  AuFieldId edges;
+  AuFieldId troubled;
+  AuFieldId held;
+  AuFieldId ledger;
+  AuField scheme_self; /* the reconstruction plugin's instance, on the back end */
+
+  const char *counter_names[GAS_COUNTER_KINDS];
+  int faults[GAS_FAULTS];
+  int source_fault;
+  double divergence_scale; /* 1 / the largest field, while an output is made */
+} Fluid;
+
+/* The single cell after `cell` in `box`, which goes on to the next block after the last. */
+static inline AuCell next_cell(AuCell cell, AuBox box) {
+  if (++cell.i == box.upper[0]) {
+    cell.i = box.lower[0];
+    if (++cell.j == box.upper[1]) {
+      cell.j = box.lower[1];
+      if (++cell.k == box.upper[2]) {
+        cell.k = box.lower[2];
+        cell.block++;
+      }
+    }
+  }
+  return cell;
+}
+
+/* A loop on the host over `box`, a variable, in every block of the pack. */
+#define FOR_EACH_CELL(cell, pack, box)                                                             \
+  for (AuCell cell = {0, (box).lower[0], (box).lower[1], (box).lower[2], 1};                       \
+       (cell).block < (pack)->block_count; (cell) = next_cell(cell, box))
+
+/* fields.c */
+void fluid_add_fields(Fluid *fluid);
+
+/* step.c */
+void fluid_add_tasks(Fluid *fluid);
+/* Adds the curl of the edges to the field. */
+void fluid_add_curl(Fluid *fluid, AuPack *pack);
+/* The transfer that gives shared edges one value. */
+AuTransferSpec fluid_edge_transfer(const Fluid *fluid);
+/* A block's lower and upper faces across `axis`. */
+AuBox fluid_face_box(const AuGrid *grid, int axis);
+/* All of a block's edges along `axis`. */
+AuBox fluid_edge_box(const AuGrid *grid, int axis);
+
+/* boundaries.c */
+/* Whether some block of the pack touches this side of the domain, and it is of that kind. */
+bool fluid_touches(const AuPack *pack, int axis, int upper, AuBoundary kind);
+/* The ghost cells beyond one side of a block, edges and corners included. */
+AuBox fluid_ghost_box(const AuGrid *grid, int axis, int upper);
+void fluid_stop_inflow(void *context, AuPack *pack, const AuStage *stage);
+/* Applies the boundaries to the fluxes and edges, and books what leaves in `ledger_dt`. */
+void fluid_seal(const Fluid *fluid, AuPack *pack, double ledger_dt);
+
+/* recover.c */
+void fluid_recover(const FluidService *service, AuPack *pack, const AuStage *stage);
+/* From the interior's gas and faces to the rest of its state. */
+void fluid_conserve(const Fluid *fluid, AuPack *pack);
+/* From the primitives of the ghosts at `fixed` boundaries to their densities. */
+void fluid_conserve_fixed_ghosts(const Fluid *fluid, AuPack *pack);
+
+/* prepare.c */
+AuStatus fluid_prepare_pack(const Fluid *fluid, AuPack *pack);
+
+/* initial.c */
+AuStatus fluid_initialise(Fluid *fluid);
+
+/* source.c */
+/* Adds the problem's source to the stage's target. */
+void fluid_add_source(const Fluid *fluid, AuPack *pack, const AuStage *stage);
+
+/* probes.c */
+void fluid_add_probes(Fluid *fluid);
+
+#endif

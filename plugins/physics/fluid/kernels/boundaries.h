@@ -1,0 +1,94 @@
+/* What the sides of the domain do beyond the mesh's rules for ghost cells. Each kernel is launched
+ * on one side of every block, and acts where that side is the domain's. */
+#ifndef PLUGINS_PHYSICS_FLUID_KERNELS_BOUNDARIES_H
+#define PLUGINS_PHYSICS_FLUID_KERNELS_BOUNDARIES_H
+
+#include "core/mesh/kernels/block_info.h"
+#include "plugins/physics/fluid/kernels/curl.h"
+#include "plugins/physics/fluid/kernels/ledger.h"
+
+enum { SEAL_NONE, SEAL_INFLOW, SEAL_WALL, SEAL_AXIS };
+
+typedef struct {
+  AuField primitive;
+  AuField cells;
+  AuField flux;
+  AuField around_emf; /* on the faces across axis + 1, the azimuth at a polar axis */
+  AuField edges;
+  AuField ledger;
+  AuField sides;
+  double ledger_dt;
+  int axis;
+  int upper;
+  int seal;
+  int component; /* of the edges */
+} GasBoundaryArgs;
+
+AU_FUNCTION AuFlag on_boundary(const GasBoundaryArgs *args, AuCell cell) {
+  return au_side(args->sides, cell.block, args->axis, args->upper) == AU_SIDE_BOUNDARY;
+}
+
+AU_FUNCTION double outwards(const GasBoundaryArgs *args) {
+  return args->upper ? 1.0 : -1.0;
+}
+
+/* The cell so many layers inside the domain from a face or an edge on its side. */
+AU_FUNCTION AuCell inside(const GasBoundaryArgs *args, AuCell face, int layer) {
+  return au_shift(face, args->axis, args->upper ? -1 - layer : layer);
+}
+
+/* Stops ghost cells that move into the domain. */
+AU_FUNCTION void gas_stop_inflow(const GasBoundaryArgs *args, AuCell cell) {
+  if (!on_boundary(args, cell)) {
+    return;
+  }
+  const Metric metric = metric_load(args->cells, cell);
+  AuReal u[3];
+  vector_load(args->primitive, cell, PRIMITIVE_U, u);
+  const AuReal across = au_get(args->primitive, cell, PRIMITIVE_U + args->axis);
+  const AuReal shift = au_get(args->cells, cell, GEOMETRY_SHIFT + args->axis);
+  const AuReal at_rest = lorentz_factor(&metric, u) * shift / metric.lapse;
+  au_set(args->primitive, cell, PRIMITIVE_U + args->axis,
+         au_select(outwards(args) * (across - at_rest) < 0.0, at_rest, across));
+}
+AU_KERNEL(gas_stop_inflow, GasBoundaryArgs, sides);
+
+/* Takes out the fluxes that the side forbids, and books what leaves. */
+AU_FUNCTION void gas_seal_fluxes(const GasBoundaryArgs *args, AuCell face) {
+  if (!on_boundary(args, face)) {
+    return;
+  }
+  Conserved flux = conserved_load(args->flux, face);
+  const AuMask gas_enters = outwards(args) * flux.of[CONSERVED_MASS] < 0.0;
+  for (int n = CONSERVED_MASS; n <= CONSERVED_ENERGY; n++) {
+    if (args->seal == SEAL_INFLOW) {
+      flux.of[n] = au_select(gas_enters & (outwards(args) * flux.of[n] < 0.0), 0.0, flux.of[n]);
+    } else if (args->seal == SEAL_WALL) {
+      flux.of[n] = au_real(0.0);
+    }
+    au_set(args->flux, face, n, flux.of[n]);
+  }
+  if (args->ledger_dt != 0.0) {
+    ledger_book(args->ledger, inside(args, face, 0), ACCOUNT_BOUNDARY, au_live(face),
+                au_real(outwards(args) * args->ledger_dt), &flux);
+  }
+}
+AU_KERNEL(gas_seal_fluxes, GasBoundaryArgs, sides);
+
+/* A wall conducts perfectly, and an edge around a polar axis has no length. Along the axis the
+ * field is extrapolated from the two nearest rings, as an even function of the distance; the mesh
+ * then takes its mean around the axis. */
+AU_FUNCTION void gas_seal_edges(const GasBoundaryArgs *args, AuCell edge) {
+  if (!on_boundary(args, edge)) {
+    return;
+  }
+  AuReal emf = au_real(0.0);
+  if (args->seal == SEAL_AXIS && args->component == axis_after(args->axis, 2)) {
+    emf = 1.125 * au_get(args->around_emf, inside(args, edge, 0), FACE_EMF_NEXT) -
+          0.125 * au_get(args->around_emf, inside(args, edge, 1), FACE_EMF_NEXT);
+  }
+  au_set(args->edges, edge, args->component, emf);
+}
+AU_KERNEL(gas_seal_edges, GasBoundaryArgs, sides);
+
+#endif

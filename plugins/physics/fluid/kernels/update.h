@@ -1,0 +1,121 @@
+/* The finite-volume update of the gas. With the Killing energy as a variable, only the momentum
+ * has a geometric source: sqrt(-g) T^{mu nu} d_j g_{mu nu} / 2, here in 3+1 form. */
+#ifndef PLUGINS_PHYSICS_FLUID_KERNELS_UPDATE_H
+#define PLUGINS_PHYSICS_FLUID_KERNELS_UPDATE_H
+
+#include "plugins/physics/fluid/kernels/curl.h"
+
+typedef struct {
+  AuField primitive;
+  AuField cells;
+  AuField faces[3];
+  AuField gradients[3];
+  AuField flux[3];
+  AuField base;
+  AuField source;
+} GasTerms;
+
+typedef struct {
+  StageWeights weights;
+  GasLaw law;
+  AuFlag active[3];
+  AuFlag curved[3]; /* the metric varies along this active axis */
+} GasStage;
+
+/* The stress-energy tensor less its isotropic part, as the factors of the metric's gradients. */
+typedef struct {
+  AuReal of[GRADIENT_COMPONENTS];
+  AuReal pressure;
+} Stress;
+
+AU_FUNCTION Stress stress_of(GasLaw law, const Metric *metric, const Primitive *gas) {
+  const Flow flow = flow_of(law, metric, gas);
+  Stress stress;
+  stress.pressure = flow.pressure;
+  stress.of[GRADIENT_LAPSE] =
+      -(flow.density.of[CONSERVED_MASS] + flow.density.of[CONSERVED_ENERGY] + flow.pressure);
+  AuReal b[3];
+  for (int a = 0; a < 3; a++) {
+    stress.of[GRADIENT_SHIFT + a] = flow.density.of[CONSERVED_MOMENTUM + a];
+    b[a] = law.magnetic ? au_fma(flow.B_dot_u, gas->u[a], gas->B[a]) * flow.inverse_lorentz
+                        : au_real(0.0);
+    for (int c = 0; c <= a; c++) {
+      const AuReal ram = flow.enthalpy * gas->u[a] * gas->u[c];
+      const AuReal entry = law.magnetic ? au_fma(-b[a], b[c], ram) : ram;
+      stress.of[GRADIENT_GAMMA + symmetric_index(a, c)] =
+          (a == c ? 0.5 : 1.0) * metric->lapse * entry;
+    }
+  }
+  return stress;
+}
+
+AU_FUNCTION AuReal lapse_times_area(AuField faces, AuCell face) {
+  return au_get(faces, face, GEOMETRY_LAPSE) * au_get(faces, face, GEOMETRY_MEASURE);
+}
+
+/* The force on a whole cell along `axis`. The part of the pressure, p d_j sqrt(-g), is taken from
+ * the faces, so that a uniform pressure balances its own flux to round-off. */
+AU_FUNCTION AuReal geometric_force(const GasTerms *terms, const Stress *stress, AuCell cell,
+                                   int axis) {
+  AuReal per_volume = au_real(0.0);
+  for (int n = 0; n < GRADIENT_COMPONENTS; n++) {
+    per_volume = au_fma(stress->of[n], au_get(terms->gradients[axis], cell, n), per_volume);
+  }
+  const AuReal flare = lapse_times_area(terms->faces[axis], au_shift(cell, axis, 1)) -
+                       lapse_times_area(terms->faces[axis], cell);
+  return per_volume * au_get(terms->cells, cell, GEOMETRY_MEASURE) + stress->pressure * flare;
+}
+
+AU_FUNCTION void add_geometric_forces(const GasTerms *terms, const GasStage *stage, GasLaw law,
+                                      AuCell cell, Conserved *gain) {
+  const Metric metric = metric_load(terms->cells, cell);
+  const Primitive gas = primitive_load(terms->primitive, cell, law.magnetic);
+  const Stress stress = stress_of(law, &metric, &gas);
+  for (int axis = 0; axis < 3; axis++) {
+    if (stage->curved[axis]) {
+      gain->of[CONSERVED_MOMENTUM + axis] += geometric_force(terms, &stress, cell, axis);
+    }
+  }
+}
+
+/* The densities after the explicit part of the stage. */
+AU_FUNCTION Conserved advanced_gas(const GasTerms *terms, const GasStage *stage, AuCell cell) {
+  Conserved gain;
+  for (int n = 0; n < CONSERVED_COMPONENTS; n++) {
+    gain.of[n] = au_real(0.0);
+  }
+  for (int axis = 0; axis < 3; axis++) {
+    for (int n = 0; stage->active[axis] && n < CONSERVED_COMPONENTS; n++) {
+      gain.of[n] += au_get(terms->flux[axis], cell, n) -
+                    au_get(terms->flux[axis], au_shift(cell, axis, 1), n);
+    }
+  }
+  if (stage->curved[0] || stage->curved[1] || stage->curved[2]) {
+    if (stage->law.magnetic) {
+      add_geometric_forces(terms, stage, gas_law_as(stage->law, 1), cell, &gain);
+    } else {
+      add_geometric_forces(terms, stage, gas_law_as(stage->law, 0), cell, &gain);
+    }
+  }
+  const AuReal scale = stage->weights.dt / au_get(terms->cells, cell, GEOMETRY_MEASURE);
+  Conserved density;
+  for (int n = 0; n < CONSERVED_COMPONENTS; n++) {
+    density.of[n] =
+        au_fma(scale, gain.of[n], stage_start(stage->weights, terms->base, terms->source, cell, n));
+  }
+  return density;
+}
+
+typedef struct {
+  GasTerms terms;
+  AuField target;
+  GasStage stage;
+} GasUpdateArgs;
+
+AU_FUNCTION void gas_update(const GasUpdateArgs *args, AuCell cell) {
+  const Conserved density = advanced_gas(&args->terms, &args->stage, cell);
+  conserved_store(args->target, cell, &density);
+}
+AU_KERNEL(gas_update, GasUpdateArgs, target);
+
+#endif
