@@ -1,0 +1,174 @@
+/* Seeded round trips from primitives to densities and back, in a general metric. */
+#include "plugins/physics/fluid/kernels/floors.h"
+#include <setjmp.h>
+#include <stdarg.h>
+/* cmocka needs the two above. */
+#include <cmocka.h>
+
+enum { SAMPLES = 20000 };
+
+static const Floors no_floors = {1e-100, 1e-100, 1e6, 0.0};
+
+/* Uniform in [0, 1), from Knuth's 64-bit linear congruential generator. */
+static double draw(uint64_t *seed) {
+  *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+  return (double)(*seed >> 11) * 0x1p-53;
+}
+
+static AuReal uniform(uint64_t *seed, double lowest, double highest) {
+  AuReal value = au_real(0.0);
+  for (int lane = 0; lane < AU_LANES; lane++) {
+    au_lane(value, lane) = lowest + (highest - lowest) * draw(seed);
+  }
+  return value;
+}
+
+static AuReal decades(uint64_t *seed, const double range[2]) {
+  AuReal value = uniform(seed, range[0], range[1]);
+  for (int lane = 0; lane < AU_LANES; lane++) {
+    au_lane(value, lane) = pow(10.0, au_lane(value, lane));
+  }
+  return value;
+}
+
+static Metric random_metric(uint64_t *seed) {
+  Metric metric = {.lapse = uniform(seed, 0.5, 1.0)};
+  for (int a = 0; a < 3; a++) {
+    metric.shift[a] = uniform(seed, -0.3, 0.3);
+    for (int b = a; b < 3; b++) {
+      metric.gamma[symmetric_index(a, b)] =
+          a == b ? uniform(seed, 1.0, 3.0) : uniform(seed, -0.3, 0.3);
+    }
+  }
+  return metric;
+}
+
+static Metric flat_metric(void) {
+  Metric metric = {.lapse = au_real(1.0)};
+  for (int a = 0; a < 3; a++) {
+    metric.gamma[symmetric_index(a, a)] = au_real(1.0);
+  }
+  return metric;
+}
+
+static void random_vector(uint64_t *seed, const Metric *metric, AuReal size, AuReal vector[3]) {
+  const AuReal direction[3] = {uniform(seed, -1, 1), uniform(seed, -1, 1), uniform(seed, -1, 1)};
+  AuReal lower[3];
+  symmetric_apply(metric->gamma, direction, lower);
+  for (int a = 0; a < 3; a++) {
+    vector[a] = direction[a] * size / au_sqrt(au_dot(direction, lower));
+  }
+}
+
+/* Ranges of log10. */
+typedef struct {
+  double temperature[2];
+  double speed[2]; /* W v */
+  double sigma[2]; /* B^2 / rho */
+  bool magnetic;
+  bool flat;
+} Regime;
+
+static Primitive random_gas(uint64_t *seed, const Regime *regime, const Metric *metric) {
+  Primitive gas = {.rho = decades(seed, (double[]){-10, 2})};
+  gas.pgas = gas.rho * decades(seed, regime->temperature);
+  random_vector(seed, metric, decades(seed, regime->speed), gas.u);
+  if (regime->magnetic) {
+    random_vector(seed, metric, au_sqrt(gas.rho * decades(seed, regime->sigma)), gas.B);
+  }
+  return gas;
+}
+
+static AuMask any_fix(const Fixes *fixes) {
+  AuMask any = fixes->of[0];
+  for (int n = 1; n < FIX_KINDS; n++) {
+    any |= fixes->of[n];
+  }
+  return any;
+}
+
+static void assert_small(AuReal error, double bound) {
+  for (int lane = 0; lane < AU_LANES; lane++) {
+    if (!(fabs(au_lane(error, lane)) <= bound)) {
+      fail_msg("an error of %g exceeds %g", au_lane(error, lane), bound);
+    }
+  }
+}
+
+/* The first guess is an unrelated state. */
+static void check_round_trips(Regime regime, double bound, double pressure_bound) {
+  uint64_t seed = 1;
+  for (int n = 0; n < SAMPLES; n++) {
+    const GasLaw law = {1.1 + 0.9 * draw(&seed), regime.magnetic};
+    const Metric metric = regime.flat ? flat_metric() : random_metric(&seed);
+    const Primitive gas = random_gas(&seed, &regime, &metric);
+    const Conserved density = conserved_of(law, &metric, &gas);
+    Primitive guess = random_gas(&seed, &regime, &metric);
+    for (int a = 0; a < 3; a++) {
+      guess.B[a] = gas.B[a];
+    }
+    Fixes fixes = no_fixes();
+    const Primitive found = recover_primitive(law, no_floors, &metric, &density, &guess,
+                                              au_first_lanes(AU_LANES), &fixes);
+    assert_false(au_any(any_fix(&fixes)));
+    assert_small(found.rho / gas.rho - 1.0, bound);
+    assert_small(found.pgas / gas.pgas - 1.0, pressure_bound);
+    for (int a = 0; a < 3; a++) {
+      assert_small((found.u[a] - gas.u[a]) / lorentz_factor(&metric, gas.u), bound);
+    }
+  }
+}
+
+/* In each regime the bounds are round-off, times W^2 or sigma W^2 for the velocity, and times the
+ * ratio of all the energy to the heat for the pressure. */
+static void ordinary_gas_returns(void **state) {
+  (void)state;
+  check_round_trips((Regime){{-2, 2}, {-3, 0.5}}, 1e-12, 1e-11);
+  check_round_trips((Regime){{-2, 2}, {-3, 0.5}, {-3, 1}, .magnetic = true}, 1e-12, 1e-10);
+}
+
+static void cold_gas_keeps_its_pressure(void **state) {
+  (void)state;
+  check_round_trips((Regime){{-6, -6}, {-1, -0.2}}, 1e-14, 2e-9);
+  check_round_trips((Regime){{-12, -12}, {-1, -0.2}, {-8, -2}, true, true}, 1e-14, 1e-3);
+  check_round_trips((Regime){{-20, -20}, {-12, -8}, .flat = true}, 1e-14, 1e-11);
+}
+
+static void fast_magnetised_gas_returns(void **state) {
+  (void)state;
+  check_round_trips((Regime){{-2, 4}, {0, 2}, {-2, 4}, .magnetic = true}, 1e-5, 1e-3);
+}
+
+/* Densities that belong to no state, as a failing update leaves them. */
+static void any_densities_give_a_state_within_the_limits(void **state) {
+  (void)state;
+  const Floors floors = {1e-6, 1e-8, 20.0, 0.01};
+  const GasLaw law = {4.0 / 3.0, 1};
+  const double range[2] = {-8, 2};
+  uint64_t seed = 2;
+  for (int n = 0; n < SAMPLES; n++) {
+    const Metric metric = random_metric(&seed);
+    Conserved density;
+    for (int c = 0; c < CONSERVED_COMPONENTS; c++) {
+      density.of[c] = uniform(&seed, -0.3, 1) * decades(&seed, range);
+    }
+    Primitive guess = {au_real(1.0), au_real(1.0)};
+    random_vector(&seed, &metric, au_sqrt(decades(&seed, range)), guess.B);
+    Fixes fixes = no_fixes();
+    const Primitive gas =
+        recover_primitive(law, floors, &metric, &density, &guess, au_first_lanes(AU_LANES), &fixes);
+    const Flow flow = flow_of(law, &metric, &gas);
+    assert_false(au_any(fixes.of[FIX_UNSOLVED]));
+    assert_false(au_any(au_not((gas.rho >= floors.rho) & (gas.pgas >= floors.pgas))));
+    assert_small(flow.lorentz, floors.lorentz_max * (1 + 1e-12));
+    assert_small(flow.b_squared / gas.rho * floors.inverse_sigma_max, 1 + 1e-9);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(ordinary_gas_returns), cmocka_unit_test(cold_gas_keeps_its_pressure),
+      cmocka_unit_test(fast_magnetised_gas_returns),
+      cmocka_unit_test(any_densities_give_a_state_within_the_limits)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
