@@ -1,0 +1,133 @@
+"""Smooth flows without radiation in flat space."""
+
+from typing import Any
+
+import harness
+import numpy as np
+
+from verify import Row, Trial, case
+from verify.cases.flat_gas import line, wave_modes
+
+GAMMA = 4 / 3
+AMPLITUDE = 1e-6
+NAMES = ("rho", "pgas", "ux", "uy", "uz", "By", "Bz")
+BACKGROUND = np.array([4, 1, 0.1, 0.3, -0.05, 1.8, -1.2])
+B_X = 2.5
+MODES = {"entropy": 3, "slow": 4, "Alfvén": 5, "fast": 6}
+
+
+def wave(mode: str, cells: int, dimensions: int) -> dict[str, Any]:
+    """A wave along the diagonal of the periodic unit cube, followed until t = 1/2."""
+    speed, vector = wave_modes(BACKGROUND, B_X, GAMMA)[MODES[mode]]
+    return {
+        "problem": {
+            "plugin": "linear_wave",
+            "amplitude": AMPLITUDE,
+            "background": {"Bx": B_X, **dict(zip(NAMES, BACKGROUND, strict=True))},
+            "eigenvector": {name: [part, 0] for name, part in zip(NAMES, vector, strict=True)},
+            "omega": [2 * np.pi * dimensions**0.5 * speed, 0],
+            "wave_vector": [int(axis < dimensions) for axis in range(3)],
+        },
+        "mesh": {f"x{axis + 1}": line(cells, 0, 1, "periodic") for axis in range(dimensions)},
+        "fluid": {"gamma": GAMMA, "magnetic": True},
+        "time": {"end": 0.5, "cfl": 0.3},
+    }
+
+
+def wave_error(run: harness.Run) -> float:
+    """The root of the summed squares of all variables' L1 errors, per unit amplitude."""
+    errors = [norms["l1"] for norms in run.summary["errors"].values()]
+    return float(np.linalg.norm(errors)) / AMPLITUDE
+
+
+def plot_errors(axes: Any, errors: dict[str, list[float]], sizes: list[int]) -> None:
+    """Each curve of errors against the resolution."""
+    for name, curve in errors.items():
+        axes.loglog(sizes, curve, "o-", label=name)
+    axes.set(xlabel="cells along an axis", ylabel="error")
+    axes.set_xticks(sizes, map(str, sizes))
+    axes.set_xticks([], minor=True)
+    axes.legend()
+
+
+@case("Gas: MHD waves along a 3D diagonal")
+def gas_waves(trial: Trial) -> list[Row]:
+    """The four families of waves in a moving gas with an oblique field, with `plm` and `rk2`. The
+    eigenvectors come from the Jacobians of the covariant equations. The error is the root of the
+    summed squares of the variables' L1 errors, over the amplitude.
+    """
+    sizes = trial.size(quick=[12, 24], full=[16, 32, 64])
+    errors = {mode: [wave_error(trial.run(wave(mode, n, 3))) for n in sizes] for mode in MODES}
+    plot_errors(trial.panels(1)[0], errors, sizes)
+    least = trial.size(quick=1.6, full=1.8)
+    bound = 30 / sizes[-1] ** 2
+    return [
+        Row(mode, curve[-1], bound, harness.order(*curve[-2:]), least, size=f"{sizes[-1]}³ cells")
+        for mode, curve in errors.items()
+    ]
+
+
+# Reconstruction, integrator, CFL number, the order that limits them, and a bound at 64 cells.
+SCHEMES = [
+    ("dc", "rk2", 0.4, 1, 0.1),
+    ("plm", "vl2", 0.4, 2, 5e-3),
+    ("ppm", "rk3", 0.05, 4, 1e-5),
+    ("wenoz", "rk3", 0.02, 5, 5e-7),
+    ("wenoz", "rk2", 0.8, 2, 2e-3),
+    ("wenoz", "imex2", 0.8, 2, 2e-3),
+    ("wenoz", "rk3", 0.8, 3, 5e-5),
+]
+
+
+@case("Gas: orders of the schemes")
+def gas_schemes(trial: Trial) -> list[Row]:
+    """The fast wave in 1D. Short steps show the order of a reconstruction, and long steps with
+    `wenoz` that of an integrator. Each must come within 0.25 of its formal order. For a wave that
+    is not linear, or in more dimensions, the scheme as a whole is of second order.
+    """
+    sizes = [32, 64]
+    errors, rows = {}, []
+    for scheme, integrator, cfl, formal, bound in SCHEMES:
+        changes = {"fluid.reconstruction": scheme, "time.integrator": integrator, "time.cfl": cfl}
+        changes["problem.amplitude"] = AMPLITUDE / 10
+        name = f"{scheme}, {integrator}, CFL {cfl}"
+        curve = errors[name] = [
+            10 * wave_error(trial.run(wave("fast", n, 1), changes)) for n in sizes
+        ]
+        rows.append(
+            Row(name, curve[1], bound, harness.order(*curve), formal - 0.25, size="64 cells")
+        )
+    plot_errors(trial.panels(1)[0], errors, sizes)
+    return rows
+
+
+@case("Gas: field loop")
+def gas_field_loop(trial: Trial) -> list[Row]:
+    """A weak loop of field crosses a periodic box, also along the absent third axis. Any divergence
+    would make a field along that axis grow (Gardiner and Stone 2005); what remains is the loop's
+    own force, of third order in its strength.
+    """
+    cells, field = trial.size(quick=32, full=128), 1e-6
+    config = {
+        "problem": {"plugin": "field_loop", "u": [0.8, 0.4, 0.4], "field": field},
+        "mesh": {
+            "x1": line(2 * cells, -1, 1, "periodic"),
+            "x2": line(cells, -0.5, 0.5, "periodic"),
+        },
+        "fluid": {"gamma": GAMMA, "magnetic": True},
+        "time": {"end": 3.5, "cfl": 0.4},
+        "output": {"history": {"every": 0.25}},
+    }
+    run = trial.run(config, harness.snapshot_of("B"))
+    end, energy = run.snapshot(), run.history["magnetic_energy"]
+    picture, curve = trial.panels(2)
+    picture.pcolormesh(end["x1"], end["x2"], np.hypot(end["Bcc1"], end["Bcc2"]))
+    picture.set(aspect="equal", xlabel="x", ylabel="y", title="|B| after one crossing")
+    curve.plot(run.history["time"], energy / energy[0])
+    curve.set(xlabel="t", ylabel="magnetic energy")
+    size = f"{2 * cells}×{cells} cells"
+    return [
+        Row("largest divB", run.history["max_divB"].max(), 1e-12, size=size),
+        Row("field along x3", np.abs(end["Bcc3"]).max() / field, 1e-9, size=size),
+        Row("energy lost", abs(1 - energy[-1] / energy[0]), 12 / cells, size=size),
+    ]
