@@ -4,12 +4,44 @@
 
 #include <aureole/plugin.h>
 
+typedef enum { AU_PRECISION_SINGLE, AU_PRECISION_DOUBLE } AuPrecision;
+
+/* The coordinate at which each axis is cut, or NaN where it is kept whole. */
 typedef struct {
-  AuList snapshots;
-  struct AuHistoryOptions *history;
-  struct AuCheckpointOptions *checkpoint;
+  double x1;
+  double x2;
+  double x3;
+} AuSliceOptions;
+
+typedef struct {
+  AuText name;
+  double every; /* NaN for only the start and the end */
+  AuList fields;
+  int precision; /* an AuPrecision */
+  AuSliceOptions *slice;
+} AuSnapshotOptions;
+
+typedef struct {
+  double every;
+} AuHistoryOptions;
+
+typedef struct {
+  double every;         /* NaN if absent */
+  double every_seconds; /* likewise */
+  AuInteger keep;
+} AuCheckpointOptions;
+
+enum { AU_CHECKPOINTS_KEPT = 2 };
+
+typedef struct {
+  AuList snapshots; /* of AuSnapshotOptions */
+  AuHistoryOptions *history;
+  AuCheckpointOptions *checkpoint;
 } AuOutputOptions;
 
 extern const AuOption au_output_options[];
+
+/* The coordinate at which a series cuts an axis, or NaN. */
+double au_slice_position(const AuSnapshotOptions *series, int axis);
 
 #endif

@@ -1,0 +1,98 @@
+/* The progress line of a run. */
+#include "core/app/progress.h"
+
+#include "core/base/text.h"
+#include <inttypes.h>
+#include <math.h>
+#include <unistd.h>
+
+enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
+
+static const double terminal_seconds = 0.25;
+/* A log gets a line whenever the run has grown longer by a fraction, within these bounds. */
+static const double log_fraction = 0.25;
+static const double log_least_seconds = 5;
+static const double log_most_seconds = 10 * MINUTE;
+
+static AuNumberText duration_text(double seconds) {
+  AuNumberText duration;
+  if (seconds < 2 * MINUTE) {
+    snprintf(duration.text, sizeof duration.text, seconds < 10 ? "%.1f s" : "%.0f s", seconds);
+  } else if (seconds < 2 * HOUR) {
+    snprintf(duration.text, sizeof duration.text, "%.0f min", seconds / MINUTE);
+  } else if (seconds < 2 * DAY) {
+    snprintf(duration.text, sizeof duration.text, "%.1f h", seconds / HOUR);
+  } else {
+    snprintf(duration.text, sizeof duration.text, "%.3g days", seconds / DAY);
+  }
+  return duration;
+}
+
+static const char *plural(int64_t count) {
+  return count == 1 ? "" : "s";
+}
+
+static void schedule_line(AuProgress *progress) {
+  const double now = au_clock();
+  const double log_seconds =
+      fmin(fmax(log_fraction * (now - progress->start_clock), log_least_seconds), log_most_seconds);
+  progress->next_clock = now + (progress->on_terminal ? terminal_seconds : log_seconds);
+}
+
+AuProgress au_progress_start(const AuSim *sim, const char *folder) {
+  /* mpirun gives standard output a terminal of its own even when it writes to a file. */
+  AuProgress progress = {.sim = sim,
+                         .on_terminal = isatty(STDOUT_FILENO) && isatty(STDERR_FILENO),
+                         .start_clock = au_clock(),
+                         .start_time = sim->time,
+                         .start_step = sim->step};
+  schedule_line(&progress);
+  if (au_rank() == 0) {
+    const int64_t blocks = sim->mesh.tree.count;
+    const int *block = sim->grid.block;
+    printf("%" PRId64 " cells in %" PRId64 " block%s; %d rank%s of %d thread%s; %s\n",
+           blocks * block[0] * block[1] * block[2], blocks, plural(blocks), au_rank_count(),
+           plural(au_rank_count()), au_thread_count(), plural(au_thread_count()),
+           sim->backend->description);
+    printf("Running from t = %g to %g, into %s\n", sim->time, sim->options.time.end, folder);
+    fflush(stdout);
+  }
+  return progress;
+}
+
+/* Of the work that this process set out to do, whether the end time or `max_steps` limits it. */
+static double fraction_done(const AuProgress *progress) {
+  const AuSim *sim = progress->sim;
+  const AuTimeOptions *limits = &sim->options.time;
+  const double of_time = (sim->time - progress->start_time) / (limits->end - progress->start_time);
+  if (limits->max_steps == AU_ABSENT) {
+    return of_time;
+  }
+  return fmax(of_time, (double)(sim->step - progress->start_step) /
+                           (double)(limits->max_steps - progress->start_step));
+}
+
+static void print_line(const AuProgress *progress, double seconds, const char *meaning) {
+  const AuSim *sim = progress->sim;
+  const double rate = sim->stepping_seconds > 0 ? sim->cell_updates / sim->stepping_seconds : 0;
+  printf("%st = %.6g  step %" PRId64 "  dt = %.3g  %.3g cell updates/s  %s %s%s",
+         progress->on_terminal ? "\r" : "", sim->time, sim->step, sim->dt, rate,
+         duration_text(seconds).text, meaning, progress->on_terminal ? "\033[K" : "\n");
+  fflush(stdout);
+}
+
+void au_progress_update(AuProgress *progress) {
+  if (au_rank() == 0 && au_clock() >= progress->next_clock) {
+    const double elapsed = au_clock() - progress->start_clock;
+    print_line(progress, elapsed * (1 / fraction_done(progress) - 1), "left");
+    schedule_line(progress);
+  }
+}
+
+void au_progress_end(const AuProgress *progress) {
+  if (au_rank() == 0) {
+    print_line(progress, au_clock() - progress->start_clock, "in all");
+    fputs(progress->on_terminal ? "\n" : "", stdout);
+    fflush(stdout);
+  }
+}

@@ -1,0 +1,126 @@
+/* Takes an output directory back to the checkpoint from which a run resumes.
+ *
+ * Snapshots that came after it will be written again, and are removed. But if later checkpoints are
+ * there too, damaged or passed over by the user, the new run may go another way: then all that came
+ * later moves into a folder of its own. */
+#include "core/io/files.h"
+#include "core/io/output.h"
+#include <errno.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { FOLDER_MODE = 0777 };
+
+static bool is_later_checkpoint(const AuOutput *output, const char *name) {
+  return au_file_number(name, AU_CHECKPOINT_STEM, AU_CHECKPOINT_SUFFIX) >=
+         au_output_checkpoint_count(output);
+}
+
+static bool is_later_snapshot(const AuOutput *output, const char *name) {
+  const AuList *list = &output->sim->options.output.snapshots;
+  const AuSnapshotOptions *series = list->items;
+  for (size_t n = 0; n < list->count; n++) {
+    const int64_t count = au_output_snapshot_count(output, &series[n]);
+    if (au_file_number(name, series[n].name, AU_SNAPSHOT_SUFFIX) >= count ||
+        au_file_number(name, series[n].name, AU_SNAPSHOT_SUFFIX AU_XDMF_SUFFIX) >= count) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/* NULL on failure. */
+static char *make_side_folder(const AuOutput *output) {
+  for (int64_t number = 0;; number++) {
+    char *path = au_numbered_path(output->folder.path, "superseded", number, "");
+    if (mkdir(path, FOLDER_MODE) == 0) {
+      au_note("what was written after this checkpoint moves to %s", path);
+      return path;
+    }
+    const bool taken = errno == EEXIST;
+    if (!taken) {
+      au_fail_to_write(output->sim->error, path);
+    }
+    free(path);
+    if (!taken) {
+      return NULL;
+    }
+  }
+}
+
+/* Moves a file to `side`, or removes it if that is NULL. */
+static void discard(const AuOutput *output, const char *name, const char *side) {
+  if (side == NULL) {
+    au_folder_remove(&output->folder, name, output->sim->error);
+    return;
+  }
+  char *from = au_format("%s/%s", output->folder.path, name);
+  char *to = au_format("%s/%s", side, name);
+  if (rename(from, to) != 0 && errno != ENOENT) {
+    au_fail_to_write(output->sim->error, to);
+  }
+  free(from);
+  free(to);
+}
+
+static void copy_stream(FILE *stream, const void *context) {
+  FILE *source = (FILE *)context;
+  for (int c = fgetc(source); c != EOF; c = fgetc(source)) {
+    fputc(c, stream);
+  }
+}
+
+static void keep_copy(const AuOutput *output, const char *name, const char *side) {
+  char *path = au_format("%s/%s", output->folder.path, name);
+  FILE *source = fopen(path, "re");
+  if (source != NULL) {
+    au_file_replace(side, name, copy_stream, source, output->sim->error);
+    fclose(source);
+  }
+  free(path);
+}
+
+/* Returns the folder that took them, or NULL if there were none. */
+static char *set_checkpoints_aside(const AuOutput *output, char **names) {
+  const AuError *error = output->sim->error;
+  char *side = NULL;
+  for (char **name = names; *name != NULL && error->status == AU_OK; name++) {
+    if (is_later_checkpoint(output, *name)) {
+      side = side == NULL ? make_side_folder(output) : side;
+      if (side != NULL) {
+        discard(output, *name, side);
+      }
+    }
+  }
+  if (side != NULL) {
+    keep_copy(output, AU_HISTORY_FILE, side);
+    keep_copy(output, AU_CONFIG_FILE, side);
+  }
+  return side;
+}
+
+static void rewind_folder(const AuOutput *output) {
+  AuError *error = output->sim->error;
+  au_folder_remove_drafts(&output->folder, error);
+  char **names = au_folder_names(output->folder.path);
+  char *side = set_checkpoints_aside(output, names);
+  for (char **name = names; *name != NULL && error->status == AU_OK; name++) {
+    if (is_later_snapshot(output, *name)) {
+      discard(output, *name, side);
+    }
+  }
+  if (error->status == AU_OK) {
+    discard(output, AU_SUMMARY_FILE, side);
+    au_file_replace_text(output->folder.path, AU_CONFIG_FILE,
+                         au_config_resolved(output->sim->config), error);
+  }
+  free(side);
+  au_names_free(names);
+}
+
+AuStatus au_output_rewind(AuOutput *output) {
+  if (au_rank() == 0) {
+    rewind_folder(output);
+  }
+  return au_error_agree(output->sim->error);
+}

@@ -1,0 +1,126 @@
+/* The datasets of a snapshot that say where its blocks and cells are. */
+#include "core/io/snapshot.h"
+
+/* A run of the file's blocks. */
+typedef struct {
+  int first;
+  int count;
+} Rows;
+
+static const AuLocation *location_of(const AuSnapshotLayout *layout, int row) {
+  return &layout->sim->mesh.tree.locations[layout->blocks.items[row]];
+}
+
+static AuHdfArray levels_array(Rows rows) {
+  return (AuHdfArray){"Levels", AU_HDF_INT32, 1, {rows.count}, {rows.first}};
+}
+
+static AuHdfArray locations_array(Rows rows) {
+  return (AuHdfArray){"LogicalLocations", AU_HDF_INT64, 2, {rows.count, 3}, {rows.first}};
+}
+
+static AuHdfArray coordinates_array(const AuSnapshotLayout *layout, Rows rows, int axis,
+                                    bool faces) {
+  static const char *const names[2][3] = {{"x1v", "x2v", "x3v"}, {"x1f", "x2f", "x3f"}};
+  return (AuHdfArray){
+      names[faces][axis], layout->real, 2, {rows.count, layout->cells[axis] + faces}, {rows.first}};
+}
+
+static AuHdfArray vertices_array(const AuSnapshotLayout *layout, Rows rows) {
+  const int *vertices = layout->vertices;
+  return (AuHdfArray){AU_VERTICES_DATASET,
+                      layout->real,
+                      5,
+                      {rows.count, vertices[2], vertices[1], vertices[0], 3},
+                      {rows.first}};
+}
+
+void au_snapshot_declare_grid(AuHdfFile *file, const AuSnapshotLayout *layout) {
+  const Rows all = {0, layout->blocks.count};
+  au_hdf_dataset(file, levels_array(all), NULL);
+  au_hdf_dataset(file, locations_array(all), NULL);
+  for (int axis = 0; axis < 3; axis++) {
+    au_hdf_dataset(file, coordinates_array(layout, all, axis, true), NULL);
+    au_hdf_dataset(file, coordinates_array(layout, all, axis, false), NULL);
+  }
+  if (layout->curved) {
+    au_hdf_dataset(file, vertices_array(layout, all), NULL);
+  }
+}
+
+static void write_locations(AuHdfFile *file, const AuSnapshotLayout *layout, Rows rows) {
+  int32_t *levels = AU_NEW(int32_t, rows.count);
+  int64_t *positions = AU_NEW(int64_t, 3 * (size_t)rows.count);
+  for (int n = 0; n < rows.count; n++) {
+    const AuLocation *block = location_of(layout, rows.first + n);
+    levels[n] = block->level;
+    for (int axis = 0; axis < 3; axis++) {
+      positions[3 * n + axis] = block->position[axis];
+    }
+  }
+  au_hdf_write(file, levels_array(rows), levels);
+  au_hdf_write(file, locations_array(rows), positions);
+  free(levels);
+  free(positions);
+}
+
+/* Sets the coordinates of the faces, or the centres, that the file holds of a block. */
+static void fill_axis(const AuSnapshotLayout *layout, const AuLocation *block, int axis, bool faces,
+                      double *coordinates) {
+  const double first = au_snapshot_first_cell(layout, block, axis) + (faces ? 0 : 0.5);
+  for (int n = 0; n < layout->cells[axis] + faces; n++) {
+    coordinates[n] = au_grid_coordinate(&layout->sim->grid, block, axis, first + n);
+  }
+}
+
+static void write_coordinates(AuHdfFile *file, const AuSnapshotLayout *layout, Rows rows, int axis,
+                              bool faces) {
+  const AuHdfArray array = coordinates_array(layout, rows, axis, faces);
+  double *values = AU_NEW(double, au_hdf_length(array));
+  for (int n = 0; n < rows.count; n++) {
+    fill_axis(layout, location_of(layout, rows.first + n), axis, faces,
+              values + n * array.shape[1]);
+  }
+  au_hdf_write(file, array, values);
+  free(values);
+}
+
+static void write_vertices(AuHdfFile *file, const AuSnapshotLayout *layout, int row) {
+  const AuChart *chart = &layout->sim->chart;
+  const int *count = layout->vertices;
+  double *along[3];
+  for (int axis = 0; axis < 3; axis++) {
+    along[axis] = AU_NEW(double, count[axis]);
+    fill_axis(layout, location_of(layout, row), axis, count[axis] > 1, along[axis]);
+  }
+  const AuHdfArray array = vertices_array(layout, (Rows){row, 1});
+  double *points = AU_NEW(double, au_hdf_length(array));
+  for (int64_t n = 0; n < au_hdf_length(array) / 3; n++) {
+    const double x[3] = {along[0][n % count[0]], along[1][n / count[0] % count[1]],
+                         along[2][n / count[0] / count[1]]};
+    chart->to_cartesian(chart->context, x, points + 3 * n);
+  }
+  au_hdf_write(file, array, points);
+  free(points);
+  for (int axis = 0; axis < 3; axis++) {
+    free(along[axis]);
+  }
+}
+
+static int rows_before_rank(const AuSnapshotLayout *layout, int rank) {
+  return au_snapshot_blocks_before(
+      layout, au_tree_first_block(&layout->sim->mesh.tree, rank, au_rank_count()));
+}
+
+void au_snapshot_write_grid(AuHdfFile *file, const AuSnapshotLayout *layout) {
+  const int first = rows_before_rank(layout, au_rank());
+  const Rows rows = {first, rows_before_rank(layout, au_rank() + 1) - first};
+  write_locations(file, layout, rows);
+  for (int axis = 0; axis < 3; axis++) {
+    write_coordinates(file, layout, rows, axis, true);
+    write_coordinates(file, layout, rows, axis, false);
+  }
+  for (int n = 0; n < rows.count && layout->curved; n++) {
+    write_vertices(file, layout, rows.first + n);
+  }
+}

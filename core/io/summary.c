@@ -1,0 +1,120 @@
+/* summary.json. cJSON arranges it, but does not print doubles exactly, so numbers go in as text. */
+#include "core/io/summary.h"
+
+#include "core/base/text.h"
+#include "core/base/version.h"
+#include "core/io/files.h"
+#include <cJSON.h>
+#include <math.h>
+#include <string.h>
+#include <sys/resource.h>
+
+enum { BYTES_PER_RUSAGE_UNIT = 1024 };
+
+/* Sets a member, in the place of an earlier one of that name. JSON has only null for NaN. */
+static void put(cJSON *object, const char *name, double value) {
+  AuNumberText number = au_number_text(value);
+  if (value == rint(value) && fabs(value) < 0x1p53) {
+    snprintf(number.text, sizeof number.text, "%.0f", value);
+  }
+  cJSON *item = cJSON_CreateRaw(isfinite(value) ? number.text : "null");
+  if (cJSON_GetObjectItemCaseSensitive(object, name) != NULL) {
+    cJSON_ReplaceItemInObjectCaseSensitive(object, name, item);
+  } else {
+    cJSON_AddItemToObject(object, name, item);
+  }
+}
+
+static void put_nested(cJSON *object, const char *key, double value) {
+  for (const char *dot = strchr(key, '.'); dot != NULL; dot = strchr(key, '.')) {
+    char *name = au_format("%.*s", (int)(dot - key), key);
+    cJSON *inner = cJSON_GetObjectItemCaseSensitive(object, name);
+    inner = inner == NULL ? cJSON_AddObjectToObject(object, name) : inner;
+    free(name);
+    if (!cJSON_IsObject(inner)) {
+      break; /* a number has that name, so the rest of the key stays dotted */
+    }
+    object = inner;
+    key = dot + 1;
+  }
+  put(object, key, value);
+}
+
+static double over_ranks(AuReduction reduction, double value) {
+  au_ranks_reduce(reduction, &value, 1);
+  return value;
+}
+
+static double peak_memory(void) {
+  struct rusage usage = {0};
+  getrusage(RUSAGE_SELF, &usage);
+  return over_ranks(AU_REDUCE_SUM, (double)usage.ru_maxrss * BYTES_PER_RUSAGE_UNIT);
+}
+
+static void put_size_and_cost(cJSON *summary, const AuSim *sim, double wall_seconds) {
+  const int *block = sim->grid.block;
+  const double blocks = (double)sim->mesh.tree.count;
+  const double stepping_seconds = over_ranks(AU_REDUCE_MAX, sim->stepping_seconds);
+  put(summary, "time", sim->time);
+  put(summary, "steps", (double)sim->step);
+  put(summary, "cells", blocks * block[0] * block[1] * block[2]);
+  put(summary, "blocks", blocks);
+  put(summary, "angles", 0);
+  put(summary, "ranks", au_rank_count());
+  put(summary, "threads", au_thread_count());
+  cJSON_AddStringToObject(summary, "backend", sim->backend->description);
+  put(summary, "wall_seconds", wall_seconds);
+  put(summary, "stepping_seconds", stepping_seconds);
+  put(summary, "cell_updates_per_second",
+      stepping_seconds > 0 ? sim->cell_updates / stepping_seconds : 0);
+  put(summary, "peak_memory_bytes", peak_memory());
+}
+
+static void put_counters(cJSON *counters, AuSim *sim) {
+  for (int n = 0; n < sim->ledgers.count; n++) {
+    const AuLedger *ledger = &sim->ledgers.items[n];
+    double *totals = AU_NEW(double, ledger->count);
+    au_sim_ledger_totals(sim, ledger, totals);
+    for (int column = 0; column < ledger->count; column++) {
+      if (ledger->columns[column].counter) {
+        put(counters, ledger->columns[column].name, totals[column]);
+      }
+    }
+    free(totals);
+  }
+}
+
+static void put_results(cJSON *summary, AuSim *sim) {
+  put_counters(cJSON_AddObjectToObject(summary, "counters"), sim);
+  cJSON *tasks = cJSON_AddObjectToObject(summary, "task_seconds");
+  for (int n = 0; n < sim->task_seconds.count; n++) {
+    put(tasks, sim->task_seconds.items[n].name, sim->task_seconds.items[n].value);
+  }
+}
+
+AuStatus au_summary_write(AuSim *sim, const char *folder, const char *ending, double wall_seconds) {
+  if (sim->error->status == AU_OK) {
+    au_sim_summarise(sim);
+  }
+  const bool failed = au_error_agree(sim->error) != AU_OK;
+  cJSON *summary = cJSON_CreateObject();
+  cJSON_AddStringToObject(summary, "version", AU_VERSION);
+  cJSON_AddStringToObject(summary, "status", failed ? "failed" : ending);
+  put_size_and_cost(summary, sim, wall_seconds);
+  if (failed) {
+    cJSON_AddStringToObject(summary, "failure", sim->error->text);
+  } else {
+    put_results(summary, sim);
+  }
+  for (int n = 0; n < sim->report.count; n++) {
+    put_nested(summary, sim->report.items[n].name, sim->report.items[n].value);
+  }
+  if (au_rank() == 0) {
+    char *text = cJSON_Print(summary);
+    AU_REQUIRE(text != NULL);
+    au_file_replace_text(folder, AU_SUMMARY_FILE, text, sim->error);
+    cJSON_free(text);
+  }
+  cJSON_Delete(summary);
+  return au_error_agree(sim->error);
+}
