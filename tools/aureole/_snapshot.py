@@ -1,0 +1,181 @@
+"""Reads snapshots, and joins their blocks into one array."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from ._common import AXES, Array, PathLike, advice
+from ._units import Units, units_of
+
+# Variables that are worked out from stored ones, and what each needs.
+_DERIVED = {"T_gas": {"press", "rho"}, "T_rad": {"R00_fluid", "RadiationConstant"}}
+
+
+class Snapshot:
+    """One .athdf file. Variables are read when they are asked for.
+
+    `snapshot[name]` has the shape (block, n3, n2, n1), on any mesh; `uniform` gives one array.
+    `faces[a]` and `centres[a]` are the coordinates along axis a = 0, 1, 2, of the shape (block, n).
+    They stay in code units, since some may be angles. `units` is None unless `cgs` was asked for.
+    """
+
+    def __init__(self, path: PathLike, *, cgs: bool = False) -> None:
+        self.path = Path(path)
+        if not self.path.is_file():
+            raise FileNotFoundError(f"there is no file {self.path}")
+        if not h5py.is_hdf5(self.path):
+            raise ValueError(f"{self.path} is not a snapshot")
+        with h5py.File(self.path, "r") as file:
+            if "Configuration" not in file:
+                raise ValueError(f"{self.path} is not a snapshot of Aureole")
+            self.attributes: dict[str, Any] = dict(file.attrs)
+            self.configuration: dict[str, Any] = json.loads(file["Configuration"][()])
+            self.levels: NDArray[np.int32] = file["Levels"][:]
+            self.locations: NDArray[np.int64] = file["LogicalLocations"][:]
+            self.faces: list[Array] = [file[f"{axis}f"][:].astype(float) for axis in AXES]
+            self.centres: list[Array] = [file[f"{axis}v"][:].astype(float) for axis in AXES]
+        self.units: Units | None = units_of(self.configuration, self.path) if cgs else None
+        self.time = float(self.attributes["Time"]) * self._scale("time")
+        self.step = int(self.attributes["NumCycles"])
+        self.coordinates: str = self.attributes["Coordinates"].decode()
+        datasets = zip(
+            self.attributes["DatasetNames"], self.attributes["NumVariables"], strict=True
+        )
+        places = [(dataset.decode(), n) for dataset, count in datasets for n in range(count)]
+        names = [name.decode() for name in self.attributes["VariableNames"]]
+        self._places = dict(zip(names, places, strict=True))
+
+    @property
+    def variables(self) -> list[str]:
+        """The stored variables, and the temperatures that follow from them."""
+        known = {*self._places, *self.attributes}
+        return [*self._places, *(name for name, needs in _DERIVED.items() if needs <= known)]
+
+    @property
+    def axes(self) -> list[int]:
+        """The axes, of 0, 1 and 2, along which the file has more than one cell."""
+        return [axis for axis in range(3) if self.centres[axis].shape[1] > 1]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.read(name)
+
+    def read(self, name: str, blocks: NDArray[np.intp] | None = None) -> Array:
+        """A variable in the given blocks, which must be in rising order, or else in all."""
+        if name not in self.variables:
+            raise KeyError(f"{self.path} has no variable {name!r}; {advice(name, self.variables)}")
+        if name == "T_gas":
+            values = self._stored("press", blocks) / self._stored("rho", blocks)
+        elif name == "T_rad":
+            energy = np.maximum(self._stored("R00_fluid", blocks), 0)
+            values = (energy / self.attributes["RadiationConstant"]) ** 0.25
+        else:
+            values = self._stored(name, blocks)
+        return values * self._scale(name)
+
+    def vertices(self, blocks: NDArray[np.intp] | None = None) -> Array:
+        """The cells' corners on Cartesian axes, of the shape (block, m3, m2, m1, 3).
+
+        Along an axis with one cell there is one layer of them, at its centre.
+        """
+        rows = slice(None) if blocks is None else blocks
+        with h5py.File(self.path, "r") as file:
+            if "Vertices" in file:
+                return np.asarray(file["Vertices"][rows], dtype=float) * self._scale("length")
+        x1, x2, x3 = ((self.faces if a in self.axes else self.centres)[a][rows] for a in range(3))
+        spread = (x1[:, None, None, :], x2[:, None, :, None], x3[:, :, None, None])
+        return np.stack(np.broadcast_arrays(*spread), axis=-1) * self._scale("length")
+
+    def uniform(self, name: str, level: int | None = None) -> Array:
+        """A variable as one array of the shape (n3, n2, n1), by default on the finest level.
+
+        Coarser cells are repeated; finer ones are averaged, each with the same weight.
+        """
+        level = self._level(level)
+        shape = [self._cell_count(axis, level) for axis in (2, 1, 0)]
+        whole = np.zeros(shape)
+        for block, values in enumerate(self[name]):
+            place = []
+            for dimension, axis in enumerate((2, 1, 0)):
+                values, first = self._resample(values, dimension, block, axis, level)
+                place.append(slice(first, first + values.shape[dimension]))
+            whole[tuple(place)] += values
+        return whole
+
+    def uniform_faces(self, axis: int, level: int | None = None) -> Array:
+        """The faces of that array's cells along an axis; interpolated where no block has them."""
+        level = self._level(level)
+        if axis not in self.axes:
+            return np.array(self.faces[axis][0])
+        cells = self.centres[axis].shape[1]
+        indices = self.locations[:, axis, None] * cells + np.arange(cells + 1)
+        indices = indices * 2.0 ** (level - self.levels[:, None])
+        known, first = np.unique(indices, return_index=True)
+        wanted = np.arange(self._cell_count(axis, level) + 1)
+        return np.asarray(np.interp(wanted, known, self.faces[axis].ravel()[first]))
+
+    def _scale(self, name: str) -> float:
+        return self.units.scale(name) if self.units else 1.0
+
+    def _stored(self, name: str, blocks: NDArray[np.intp] | None) -> Array:
+        dataset, index = self._places[name]
+        with h5py.File(self.path, "r") as file:
+            return np.asarray(
+                file[dataset][index, slice(None) if blocks is None else blocks], float
+            )
+
+    def _level(self, level: int | None) -> int:
+        if level is not None and level < 0:
+            raise ValueError(f"there is no level {level}; the root level is 0")
+        return int(self.levels.max()) if level is None else level
+
+    def _cell_count(self, axis: int, level: int) -> int:
+        return int(self.attributes["RootGridSize"][axis]) << level if axis in self.axes else 1
+
+    def _resample(
+        self, values: Array, dimension: int, block: int, axis: int, level: int
+    ) -> tuple[Array, int]:
+        """A block's share of the cells of `level` along one axis, and the first of those cells."""
+        if axis not in self.axes:
+            return values, 0
+        cells = values.shape[dimension]
+        first = int(self.locations[block, axis]) * cells
+        finer = level - int(self.levels[block])
+        if finer >= 0:
+            return np.repeat(values, 1 << finer, dimension), first << finer
+        targets, starts = np.unique((first + np.arange(cells)) >> -finer, return_index=True)
+        return np.add.reduceat(values, starts, dimension) * 2.0**finer, int(targets[0])
+
+
+def snapshot_paths(folder: PathLike, series: str | None = None) -> list[Path]:
+    """The files of a series, in order. The default is the first series that the run lists."""
+    found: dict[str, dict[int, Path]] = {}
+    for path in sorted(Path(folder).iterdir()):
+        if match := re.fullmatch(r"([^.]+)\.(\d{5,})\.athdf", path.name):
+            found.setdefault(match[1], {})[int(match[2])] = path
+    if not found:
+        raise FileNotFoundError(f"{folder} holds no snapshot; see `output.snapshots`")
+    if series is None:
+        any_file = next(iter(next(iter(found.values())).values()))
+        listed = [one["name"] for one in Snapshot(any_file).configuration["output"]["snapshots"]]
+        series = next(name for name in (*listed, *found) if name in found)
+    if series not in found:
+        raise FileNotFoundError(f"{folder} has no series {series!r}; {advice(series, found)}")
+    return [path for _, path in sorted(found[series].items())]
+
+
+def load_snapshot(
+    path: PathLike, number: int = -1, *, series: str | None = None, cgs: bool = False
+) -> Snapshot:
+    """Opens a file or, in a directory, the snapshot of that number; -1 is the newest."""
+    if not Path(path).is_dir():
+        return Snapshot(path, cgs=cgs)
+    paths = snapshot_paths(path, series)
+    numbered = {int(file.suffixes[-2][1:]): file for file in paths}
+    if number not in numbered and not -len(paths) <= number < 0:
+        raise FileNotFoundError(f"{path} has no snapshot {number}; its last is {max(numbered)}")
+    return Snapshot(paths[number] if number < 0 else numbered[number], cgs=cgs)
