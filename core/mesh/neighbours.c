@@ -66,6 +66,24 @@ static void look_up(AuVicinity *vicinity, const AuTree *tree, const AuGrid *grid
   AU_APPEND(vicinity->neighbours, neighbour);
 }
 
+/* With an odd number of blocks around a polar axis, the images beyond it are shifted by half a
+ * block. Ghosts that are deeper than that reach into one more. */
+static void look_past_shifted_images(AuVicinity *vicinity, const AuTree *tree, const AuGrid *grid) {
+  const int around = grid->half_turn_axis;
+  const int count = vicinity->neighbours.count;
+  for (int index = 0; index < count; index++) {
+    const AuNeighbour image = vicinity->neighbours.items[index];
+    if (image.offset[around] != 0 && image.corner[around] % 2 != 0) {
+      int place[3];
+      for (int axis = 0; axis < 3; axis++) {
+        place[axis] = image.offset[axis] < 0 ? -1 : 2 * image.offset[axis];
+      }
+      place[around] += image.offset[around];
+      look_up(vicinity, tree, grid, place);
+    }
+  }
+}
+
 static AuVicinity find_vicinity(const AuTree *tree, const AuGrid *grid, int64_t block) {
   AuVicinity vicinity = {.block = block};
   for (int number = 0; number < 64; number++) {
@@ -75,6 +93,9 @@ static AuVicinity find_vicinity(const AuTree *tree, const AuGrid *grid, int64_t 
     if (exists && outside && !is_listed(&vicinity, place)) {
       look_up(&vicinity, tree, grid, place);
     }
+  }
+  if (au_grid_turns(grid) && grid->block[grid->half_turn_axis] < 2 * grid->ghosts) {
+    look_past_shifted_images(&vicinity, tree, grid);
   }
   return vicinity;
 }

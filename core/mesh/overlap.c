@@ -16,7 +16,7 @@ static int clip_to_image(const AuGrid *grid, const AuNeighbour *neighbour, AuCen
   const int lower = neighbour->corner[axis] * cells / 2;
   const int upper = lower + neighbour->size * cells / 2;
   const bool planes = on_planes(centring, overlap->component, axis);
-  const bool yields = centring == AU_AT_FACES && neighbour->offset[axis] == 0 && upper < cells;
+  const bool yields = centring == AU_AT_FACES && upper != 0 && upper != cells;
   AuBox *box = &overlap->box;
   box->lower[axis] = AU_MAX(box->lower[axis], lower);
   box->upper[axis] = AU_MIN(box->upper[axis], upper + (planes && !yields));
