@@ -5,6 +5,9 @@
  * that shares the edge sees the same ones around it, so all agree on the owner. */
 #include "core/mesh/transfer.h"
 
+/* Edges on a pole change only once every block of the ring has read them. */
+enum { ROUND_GATHER, ROUND_POLES };
+
 /* Edges along one axis that have the same half blocks on either side. */
 typedef struct {
   int lower; /* indices */
@@ -94,7 +97,7 @@ static void take_from_owners(AuTransfer *transfer, AuOverlap overlap, const AuVi
       overlap.box.lower[axis] = stretches[axis].lower;
       overlap.box.upper[axis] = stretches[axis].upper;
     }
-    au_transfer_add_overlap(transfer, 0, vicinity->block, owner, overlap);
+    au_transfer_add_overlap(transfer, ROUND_GATHER, vicinity->block, owner, overlap);
   }
 }
 
@@ -119,7 +122,7 @@ static void clear_circling_edges(AuTransfer *transfer, const Pole *pole) {
                         .components = 1}};
   move.op.extent[pole->around] = grid->block[pole->around];
   move.op.extent[pole->along] = grid->block[pole->along] + grid->active[pole->along];
-  au_transfer_add_finish(transfer, 0, home, &move);
+  au_transfer_add_finish(transfer, ROUND_POLES, home, &move);
 }
 
 /* Each block gathers its whole ring and sums it in order, which no block size can change. */
@@ -142,7 +145,7 @@ static void average_around_axis(AuTransfer *transfer, const Pole *pole) {
     gather.op.from = au_home_view(member, pole->field, pole->first, pole->along);
     gather.op.to.start += (AuInteger)position * cells * ring.op.to.stride[pole->around];
     gather.op.extent[pole->around] = cells;
-    au_transfer_add(transfer, 0, home, member, &gather);
+    au_transfer_add(transfer, ROUND_GATHER, home, member, &gather);
   }
   AuMove mean = {.kind = AU_MOVE_SUM,
                  .to = au_home_store(home, pole->field),
@@ -157,7 +160,7 @@ static void average_around_axis(AuTransfer *transfer, const Pole *pole) {
   mean.op.extent[pole->around] = cells + 1;
   mean.op.step[pole->along] = 1;
   mean.op.span[pole->around] = members * cells;
-  au_transfer_add_finish(transfer, 0, home, &mean);
+  au_transfer_add_finish(transfer, ROUND_POLES, home, &mean);
 }
 
 void au_plan_edges(AuTransfer *transfer, const AuTransferSpec *spec, const AuVicinity *vicinity) {
