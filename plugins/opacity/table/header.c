@@ -101,17 +101,26 @@ static void split_names(const char *line, Names *names) {
   }
 }
 
-/* One name for each column, density and temperature among them, and no sentence. An unnamed first
- * column is a row number, as data frames write it. */
-static bool is_header(const Names *names, int width) {
-  bool named[QUANTITY_COUNT + 1] = {false};
+/* How many names are of known quantities; 0 for a sentence, or without density and temperature. */
+static int known_names(const Names *names) {
+  int named[QUANTITY_COUNT + 1] = {0};
   for (int n = 0; n < names->count; n++) {
-    named[quantity_of(names->items[n])] = true;
+    named[quantity_of(names->items[n])]++;
     if (has_word(names->items[n], "and vs versus of for by against")) {
-      return false;
+      return 0;
     }
   }
-  return named[DENSITY] && named[TEMPERATURE] &&
+  return named[DENSITY] && named[TEMPERATURE] ? names->count - named[QUANTITY_COUNT] : 0;
+}
+
+/* Whether the names are a header, whatever the rows below them hold. */
+static bool is_evident_header(const Names *names) {
+  return known_names(names) >= 3 && known_names(names) >= names->count - 1;
+}
+
+/* An unnamed first column is a row number, as data frames write it. */
+static bool fits(const Names *names, int width) {
+  return known_names(names) > 0 &&
          (names->count == width || (names->count == width - 1 && width > QUANTITY_COUNT));
 }
 
@@ -162,18 +171,43 @@ static AuStatus assign_columns(const Lines *lines, const Names *names, Header *h
   return AU_OK;
 }
 
+/* Below a header, a line that starts with a digit is a row, however damaged. */
 static AuStatus find_first_row(Lines *lines, Header *header) {
   Fields fields;
+  Names names;
+  bool below_header = false;
   while (next_line(lines)) {
     split_line(lines, &fields);
-    if (looks_like_row(&fields)) {
+    const bool sizes = fields.count == 2 && fields.numbers == 2 && !strpbrk(lines->text, ".#");
+    if (looks_like_row(&fields) ||
+        (below_header && !sizes && isdigit((unsigned char)lines->text[strspn(lines->text, " ")]))) {
       header->width = fields.count;
       return AU_OK;
     }
+    split_names(lines->text, &names);
+    below_header = below_header || is_evident_header(&names);
   }
   return refuse_line(lines, lines->number,
                      "the file ends without an OPAL table, a TOPS table, or rows of density, "
                      "temperature, Rosseland mean and Planck mean");
+}
+
+static AuStatus settle_columns(const Lines *lines, const Names *names, Header *header) {
+  for (int quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+    const bool by_order = header->line == 0 && quantity < header->width;
+    header->columns[quantity] = (Column){.position = by_order ? quantity : UNKNOWN, .unit = 1.0};
+  }
+  if (header->line == 0 && header->width > QUANTITY_COUNT) {
+    return refuse_line(lines, lines->number,
+                       "the row has %d values: with more than 4, a header must name each column, "
+                       "as in \"rho T rosseland planck other\"",
+                       header->width);
+  }
+  if (header->line && !fits(names, header->width)) {
+    return refuse_line(lines, lines->number, "the row has %d values, but line %d names %d columns",
+                       header->width, header->line, names->count);
+  }
+  return header->line ? assign_columns(lines, names, header) : AU_OK;
 }
 
 AuStatus read_header(Lines *lines, Header *header) {
@@ -185,22 +219,13 @@ AuStatus read_header(Lines *lines, Header *header) {
   Names candidate;
   while (next_line(&above) && above.number < lines->number) {
     split_names(above.text, &candidate);
-    if (is_header(&candidate, header->width)) {
+    if (fits(&candidate, header->width) ||
+        (is_evident_header(&candidate) && !fits(&names, header->width))) {
       names = candidate;
       header->line = above.number;
     } else {
       add_units(&names, &candidate);
     }
   }
-  for (int quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
-    const bool by_order = header->line == 0 && quantity < header->width;
-    header->columns[quantity] = (Column){.position = by_order ? quantity : UNKNOWN, .unit = 1.0};
-  }
-  if (header->line == 0 && header->width > QUANTITY_COUNT) {
-    return refuse_line(lines, lines->number,
-                       "the row has %d values: with more than 4, a header must name each column, "
-                       "as in \"rho T rosseland planck other\"",
-                       header->width);
-  }
-  return header->line ? assign_columns(lines, &names, header) : AU_OK;
+  return settle_columns(lines, &names, header);
 }

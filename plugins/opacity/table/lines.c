@@ -7,12 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* No-break, figure, thin and narrow spaces, a stray byte-order mark, and the minus sign. */
+/* No-break, figure, thin and narrow spaces, a stray byte-order mark, the minus sign, and a no-break
+ * space that was once read in the wrong encoding. */
 static const struct {
   const char *utf8;
   char ascii;
-} look_alikes[] = {{"\xC2\xA0", ' '},     {"\xE2\x80\x87", ' '}, {"\xE2\x80\x89", ' '},
-                   {"\xE2\x80\xAF", ' '}, {"\xEF\xBB\xBF", ' '}, {"\xE2\x88\x92", '-'}};
+} look_alikes[] = {{"\xC2\xA0", ' '},        {"\xE2\x80\x87", ' '}, {"\xE2\x80\x89", ' '},
+                   {"\xE2\x80\xAF", ' '},    {"\xEF\xBB\xBF", ' '}, {"\xE2\x88\x92", '-'},
+                   {"\xC3\x82\xC2\xA0", ' '}};
 
 static char take_character(const char **text) {
   for (size_t n = 0; (**text & 0x80) && n < sizeof look_alikes / sizeof look_alikes[0]; n++) {
@@ -52,7 +54,8 @@ AuStatus refuse_line(const Lines *lines, int number, const char *format, ...) {
   va_start(arguments, format);
   vsnprintf(cause, sizeof cause, format, arguments);
   va_end(arguments);
-  lines->host->refuse(lines->host, "file", "%s, line %d: %s", lines->path, number, cause);
+  lines->host->refuse(lines->host, "file", "%s, line %d: %s", lines->path, number > 0 ? number : 1,
+                      cause);
   return AU_BAD_INPUT;
 }
 
