@@ -1,13 +1,12 @@
 /* libFuzzer target for the `table` opacity: any text is either refused with a message, or gives
  * finite, non-negative coefficients everywhere. The length of the input picks the options. */
-#include <aureole/opacity.h>
+#include "core/loader/loader.h"
 
+#include <aureole/opacity.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-extern const AuPlugin au_plugin;
 
 enum { MAX_BLOCKS = 16, STATES = 7 };
 
@@ -52,8 +51,8 @@ static const char *read_text(const AuHost *host, const char *option, const char 
   return ((Trial *)host->context)->text;
 }
 
-static void set_options(char *self, size_t choice) {
-  for (const AuOption *option = au_plugin.options; option->name; option++) {
+static void set_options(const AuPlugin *plugin, char *self, size_t choice) {
+  for (const AuOption *option = plugin->options; option->name; option++) {
     void *member = self + option->offset;
     if (option->type == AU_TYPE_PATH) {
       *(AuText *)member = "input";
@@ -67,8 +66,8 @@ static void set_options(char *self, size_t choice) {
   }
 }
 
-static void check_look_ups(const void *self, const double *table) {
-  const AuOpacityInterface *interface = au_plugin.interface;
+static void check_look_ups(const AuOpacityInterface *interface, const void *self,
+                           const double *table) {
   const double rho[STATES] = {0.0, 1e-40, 1e-12, 1e-7, 3e-4, 1.0, 1e30};
   const double kelvins[] = {1e-10, 1e4, 3e5, 1e7, 1e20};
   for (size_t t = 0; t < sizeof kelvins / sizeof kelvins[0]; t++) {
@@ -85,17 +84,20 @@ static void check_look_ups(const void *self, const double *table) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static const AuPlugin *plugin;
+  plugin = plugin ? plugin : au_loader_open("opacity", "table", &(AuError){0});
+  require(plugin != NULL);
   Trial trial = {0};
   const AuHost host = {sizeof host, &trial, refuse, note, allocate, read_text};
   trial.text = memcpy(allocate(&host, size + 1, 1), data, size);
-  char *self = allocate(&host, 1, au_plugin.self_size);
-  set_options(self, size % 3);
-  const AuOpacityInterface *interface = au_plugin.interface;
+  char *self = allocate(&host, 1, plugin->self_size);
+  set_options(plugin, self, size % 3);
+  const AuOpacityInterface *interface = plugin->interface;
   AuOpacityTable table = {0};
   const AuStatus status = interface->prepare(self, &host, &(AuUnits){1.0, 1.0, 1.0, 1.0}, &table);
   require((status == AU_OK) == (trial.refusals == 0));
   if (status == AU_OK) {
-    check_look_ups(self, table.values);
+    check_look_ups(interface, self, table.values);
   }
   for (int n = 0; n < trial.block_count; n++) {
     free(trial.blocks[n]);
