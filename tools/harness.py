@@ -153,6 +153,14 @@ def run(config: Config, folder: Path | str, changes: Changes | None = None, **ho
     return Run(folder, done.stdout + done.stderr)
 
 
+def build_plugin(source: Path, folder: Path) -> Path:
+    """Builds a plugin of one C file against the public headers, into `folder`."""
+    plugin = folder / source.with_suffix(".so").name
+    flags = ["-shared", "-fPIC", "-ffp-contract=off", f"-I{ROOT}/core/include", "-o", str(plugin)]
+    subprocess.run(["cc", *flags, source.name, "-lm"], cwd=source.parent, check=True)
+    return plugin
+
+
 def order(coarse_error: float, fine_error: float, refinement: float = 2) -> float:
     """The order of convergence between two resolutions."""
     return float(np.log(coarse_error / fine_error) / np.log(refinement))
