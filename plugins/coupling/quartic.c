@@ -31,58 +31,59 @@ AU_FUNCTION AuReal quartic_source(const AuCouplingModel *model, const AuCoupling
          au_fma(opacity->planck, blackbody, opacity->scattering * energy);
 }
 
-/* The four-velocity that goes with the radiation's flux over its energy, under the ceiling. */
-AU_FUNCTION void quartic_radiation_velocity(const AuCouplingModel *model,
-                                            const AuCouplingCell *cell, AuReal u[3]) {
-  AuReal energy = au_real(0.0);
-  AuReal flux[3] = {energy, energy, energy};
+/* Of the radiation before the exchange. */
+typedef struct {
+  AuReal energy;
+  AuReal flux[3];
+  AuReal met_flux[3]; /* the sum of w d I n: the momentum that the moving gas runs into */
+} QuarticMoments;
+
+AU_FUNCTION QuarticMoments quartic_moments(const AuCouplingModel *model, const AuCouplingCell *cell,
+                                           const ExchangeFrame *gas) {
+  QuarticMoments moments = {.energy = au_real(0.0)};
   for (int n = 0; n < model->bin_count; n++) {
     AU_GLOBAL const double *bin = model->bins + 4 * (AuInteger)n;
     const AuReal weighted = bin[3] * au_intensity(cell, n);
-    energy += weighted;
+    const AuReal met = weighted * exchange_doppler(gas, bin);
+    moments.energy += weighted;
     for (int a = 0; a < 3; a++) {
-      flux[a] = au_fma(weighted, bin[a], flux[a]);
+      moments.flux[a] = au_fma(weighted, bin[a], moments.flux[a]);
+      moments.met_flux[a] = au_fma(met, bin[a], moments.met_flux[a]);
     }
   }
+  return moments;
+}
+
+/* The frame whose three-velocity is the flux over the energy, under the gas's ceiling. */
+AU_FUNCTION ExchangeFrame quartic_radiation_frame(const AuCouplingModel *model,
+                                                  const QuarticMoments *moments) {
+  const AuReal *flux = moments->flux;
   const AuReal flux2 = au_dot(flux, flux);
   const double fastest2 = model->lorentz_max * model->lorentz_max - 1.0;
-  const AuReal scale = 1.0 / au_sqrt(au_max(energy * energy - flux2, flux2 / fastest2));
-  for (int a = 0; a < 3; a++) {
-    u[a] = flux[a] * scale;
-  }
+  const AuReal scale =
+      1.0 / au_sqrt(au_max(moments->energy * moments->energy - flux2, flux2 / fastest2));
+  const AuReal u[3] = {flux[0] * scale, flux[1] * scale, flux[2] * scale};
+  return exchange_frame(u, au_real(0.0));
 }
 
-/* In the `dominated` lanes, moves each component of the frame's velocity towards the radiation's,
- * as far as the initial four-force would carry the gas in this step. */
-AU_FUNCTION void quartic_estimate_velocity(const AuCouplingModel *model, const AuCouplingCell *cell,
-                                           const AuOpacityLanes *opacity, AuMask dominated,
-                                           ExchangeFrame *frame) {
-  AuReal u[3];
-  quartic_radiation_velocity(model, cell, u);
-  const ExchangeFrame radiation = exchange_frame(u, frame->depth);
-  const ExchangeFrame gas = exchange_frame(cell->u, au_real(0.0));
-  const ExchangeSums before = exchange_sums(model, cell, &gas);
-  const AuReal energy = before.kept / exchange_sphere(&gas, &before);
-  const AuReal emitted =
-      cell->dt * (opacity->planck * heat_blackbody(model, cell->pgas / cell->rho) +
-                  opacity->scattering * energy);
+/* In the `dominated` lanes, moves each component of the gas's velocity towards the radiation's, as
+ * far as the initial four-force would carry it in this step. `emissivity` includes scattering. */
+AU_FUNCTION ExchangeFrame quartic_estimate_frame(const AuCouplingModel *model,
+                                                 const AuCouplingCell *cell,
+                                                 const ExchangeFrame *gas, AuReal emissivity,
+                                                 AuMask dominated) {
+  const QuarticMoments moments = quartic_moments(model, cell, gas);
+  const ExchangeFrame radiation = quartic_radiation_frame(model, &moments);
   const AuReal enthalpy = cell->rho + model->gamma / (model->gamma - 1.0) * cell->pgas;
+  AuReal u[3];
   for (int a = 0; a < 3; a++) {
-    const AuReal impulse = frame->depth * before.absorbed_flux[a] - emitted * gas.u[a];
-    const AuReal gap = enthalpy * (radiation.lorentz * radiation.u[a] - gas.lorentz * gas.u[a]);
-    const AuReal fraction = au_clamp(impulse / (gas.lorentz * gap), 0.0, 1.0);
-    u[a] = au_select(dominated & (gap != 0.0), gas.u[a] + fraction * (u[a] - gas.u[a]), gas.u[a]);
+    const AuReal old = gas->u[a];
+    const AuReal impulse = gas->depth * moments.met_flux[a] - cell->dt * emissivity * old;
+    const AuReal gap = enthalpy * (radiation.lorentz * radiation.u[a] - gas->lorentz * old);
+    const AuReal fraction = au_clamp(impulse / (gas->lorentz * gap), 0.0, 1.0);
+    u[a] = au_select(dominated & (gap != 0.0), old + fraction * (radiation.u[a] - old), old);
   }
-  *frame = exchange_frame(u, frame->depth);
-}
-
-/* The lanes in which the comoving radiation energy exceeds the gas's, rest mass included. */
-AU_FUNCTION AuMask quartic_radiation_dominates(const AuCouplingModel *model,
-                                               const AuCouplingCell *cell,
-                                               const ExchangeFrame *frame,
-                                               const ExchangeSums *sums) {
-  const AuReal inertia = au_fma(cell->pgas, 1.0 / (model->gamma - 1.0), cell->rho);
-  return au_fma(frame->depth, sums->absorbed, sums->kept) > inertia * exchange_sphere(frame, sums);
+  return exchange_frame(u, gas->depth);
 }
 
 AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *model,
@@ -97,9 +98,14 @@ AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *
   ExchangeFrame frame = exchange_frame(cell->u, exchange_depth(cell, &opacity));
   const AuReal rest_mass = cell->rho * frame.lorentz;
   ExchangeSums sums = exchange_sums(model, cell, &frame);
-  const AuMask dominated = needed & quartic_radiation_dominates(model, cell, &frame, &sums);
+  const AuReal energy =
+      au_fma(frame.depth, sums.absorbed, sums.kept) / exchange_sphere(&frame, &sums);
+  const AuMask dominated =
+      needed & (energy > au_fma(cell->pgas, 1.0 / (model->gamma - 1.0), cell->rho));
   if (model->gas_evolves && au_any(dominated)) {
-    quartic_estimate_velocity(model, cell, &opacity, dominated, &frame);
+    const AuReal emissivity =
+        opacity.planck * heat_blackbody(model, temperature) + opacity.scattering * energy;
+    frame = quartic_estimate_frame(model, cell, &frame, emissivity, dominated);
     sums = exchange_sums(model, cell, &frame);
   }
   const HeatReservoirs start = heat_reservoirs(model, cell, &frame, &sums, rest_mass, temperature);
