@@ -18,6 +18,8 @@
 #define NEWTON_SLOW 0.3
 /* A step is too long if the force along it has reversed, and regained this much of its size. */
 #define NEWTON_OVERSHOOT 0.7
+/* Where the squared rapidity of Newton's step is below this, a root is near. */
+#define NEWTON_NEAR 0.1
 #define NEWTON_BACKTRACK 0.3
 #define NEWTON_SHORTEST_STEP 1e-3
 
@@ -44,9 +46,9 @@ AU_FUNCTION void newton_excess(const ImpulseTrial *trial, AuReal ballast, AuReal
   }
 }
 
-/* A fraction of Newton's step. It is turned round if it would go against the force on the gas, and
- * taken as a boost of limited size: that is a straight line in three-velocity, along which the
- * radiation's response is nearest to linear. */
+/* A fraction of Newton's step. Far from a root, it is turned round if it would go against the force
+ * on the gas. It is taken as a boost of limited size: that is a straight line in three-velocity,
+ * along which the radiation's response is nearest to linear. */
 AU_FUNCTION NewtonStep newton_step(const NewtonState *state, const ExchangeFrame *from,
                                    const AuReal excess[3]) {
   NewtonStep next;
@@ -56,9 +58,9 @@ AU_FUNCTION NewtonStep newton_step(const NewtonState *state, const ExchangeFrame
     next.heading[a] = next.move[a] - along * from->u[a];
   }
   next.boost2 = au_dot(next.move, next.heading);
+  const AuMask uphill = (next.boost2 > NEWTON_NEAR) & (au_dot(excess, next.heading) > 0.0);
   const AuReal scale =
-      au_select(au_dot(excess, next.heading) > 0.0, -state->fraction, state->fraction) /
-      au_sqrt(au_max(next.boost2, 1.0));
+      au_select(uphill, -state->fraction, state->fraction) / au_sqrt(au_max(next.boost2, 1.0));
   const AuReal boost_lorentz = au_sqrt(1.0 + scale * scale * next.boost2);
   for (int a = 0; a < 3; a++) {
     next.move[a] *= scale;
@@ -90,7 +92,7 @@ AU_FUNCTION AuMask newton_is_solved(const AuCouplingModel *model, const AuCoupli
 AU_FUNCTION AuReal newton_shed(const ImpulseGas *gas, const NewtonStep *next, AuMask taken,
                                AuReal ballast) {
   const AuReal lighter = au_select(ballast > 0.1 * gas->rest_mass, 0.25 * ballast, 0.0);
-  return au_select(taken & (next->boost2 < 0.1), lighter, ballast);
+  return au_select(taken & (next->boost2 <= NEWTON_NEAR), lighter, ballast);
 }
 
 /* Tries one step from `best` in the `open` lanes, and returns those that it solved. */
@@ -107,7 +109,8 @@ AU_FUNCTION AuMask newton_try_step(const AuCouplingModel *model, const AuCouplin
   const AuMask solved = open & newton_is_solved(model, cell, gas, &trial);
   const AuMask downhill =
       au_dot(after, next.heading) < -NEWTON_OVERSHOOT * au_dot(before, next.heading);
-  const AuMask taken = solved | (open & downhill & (state->measured | (left2 < 1.0)));
+  const AuMask closer = (left2 < 1.0) & (downhill | (next.boost2 <= NEWTON_NEAR));
+  const AuMask taken = solved | (open & (closer | (downhill & state->measured)));
   jacobian_learn(best, &trial, next.move, taken, &state->jacobian);
   *best = impulse_select(taken, &trial, best);
   state->ballast = newton_shed(gas, &next, taken, state->ballast);

@@ -148,6 +148,22 @@ static void quartic_estimates_the_velocity(void **state) {
   }
 }
 
+/* Radiation at rest drags gas from u = 0.3 to the velocity that conservation allows. For strong
+ * radiation that is the gas's momentum over 4 <n_x^2> E, and this grid has <n_x^2> = 0.34. */
+static void newton_reaches_equilibrium_in_one_deep_step(void **state) {
+  (void)state;
+  Rig rig = make_rig("newton", 5, 16, 0);
+  rig.law = (Law){1, 1, 0};
+  const double energies[2] = {100, 1e4};
+  const double expected[2] = {7.83e-3, 8.06e-5};
+  for (int i = 0; i < 2; i++) {
+    rig.model.a_rad = energies[i];
+    Cell cell = {.rho = 1, .pgas = 1, .u = {0.3, 0, 0}, .dt = 1e9};
+    illuminate(&rig, &cell, at_rest, energies[i]);
+    assert_near(advance(&rig, &cell).u[0] / expected[i], 1, 1e-3);
+  }
+}
+
 /* An opacity that jumps with the last bits of the density, so that there is no root. */
 static void erratic_row(const void *self, const double *table, int count, const double *rho,
                         const double *temperature, double *result, AuInteger stride) {
@@ -193,6 +209,7 @@ int main(void) {
                                      WITH_BOTH(an_opacity_that_is_no_number_is_counted),
                                      cmocka_unit_test(quartic_leaves_moving_gas_its_heat),
                                      cmocka_unit_test(quartic_estimates_the_velocity),
+                                     cmocka_unit_test(newton_reaches_equilibrium_in_one_deep_step),
                                      cmocka_unit_test(newton_falls_back_to_a_physical_state)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
