@@ -70,6 +70,10 @@ typedef struct {
   AuField alarm;                       /* for au_raise */
 } AuPack;
 
+/* How many values one block of a field holds. Strides are 32-bit, which limits it. */
+double au_field_block_size(const AuGrid *grid, const AuFieldSpec *spec);
+#define AU_MAX_BLOCK_VALUES 2e9
+
 /* The strides of a field, with `data` NULL, and the doubles that `block_count` blocks of it need.
  */
 AuField au_field_layout(const AuGrid *grid, const AuFieldSpec *spec);

@@ -84,6 +84,7 @@ struct AuSim {
   /* Measured since this process started. */
   double stepping_seconds;
   double cell_updates;
+  uint64_t last_step_device_bytes;
   AU_ARRAY(AuFigure) task_seconds; /* on this rank; current after au_sim_summarise */
   AU_ARRAY(AuFigure) report;       /* from au_sim_report */
 };

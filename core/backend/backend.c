@@ -1,0 +1,39 @@
+/* Choosing a back end, and what works the same way on all of them. */
+#include "core/backend/backend.h"
+
+#include <string.h>
+
+const AuOption au_backend_options[] = {
+    AU_CHOICE(AuBackendOptions, name, .choices = "cpu|opencl", .fallback = "\"cpu\"",
+              .help = "Where the fields live and the kernels run"),
+    AU_TEXT(AuBackendOptions, device, .optional = true,
+            .help = "OpenCL device: gpu, cpu, accelerator, an index, or a part of its name"),
+    AU_INTEGER(AuBackendOptions, buffer_bytes, .optional = true, .range = "[1, inf)",
+               .unit = "bytes", .help = "OpenCL: largest buffer, if below the device's own limit"),
+    AU_PATH(AuBackendOptions, save_program, .optional = true,
+            .help = "OpenCL: a folder that receives the composed source text"),
+    {0}};
+
+AuBackend *au_backend_open(const AuBackendOptions *options, AuError *error) {
+  return options->name == AU_BACKEND_OPENCL ? au_opencl_backend_open(options, error)
+                                            : au_cpu_backend_open();
+}
+
+AuField au_table_upload(AuBackend *backend, const void *values, size_t bytes) {
+  const size_t count = bytes / sizeof(double) + 1;
+  double *buffer = backend->allocate(backend, count);
+  double *mapped = backend->map(backend, buffer, 0, count, AU_WRITE);
+  mapped[count - 1] = 0.0;
+  if (bytes > 0) {
+    memcpy(mapped, values, bytes);
+  }
+  backend->unmap(backend, buffer, 0, count, AU_WRITE, mapped);
+  return (AuField){.data = buffer, .block_stride = (AuInteger)count};
+}
+
+void au_table_release(AuBackend *backend, AuField *table) {
+  if (table->data) {
+    backend->release(backend, table->data, (size_t)table->block_stride);
+  }
+  *table = (AuField){0};
+}

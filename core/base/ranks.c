@@ -1,0 +1,94 @@
+#include "core/base/ranks.h"
+
+#include "core/base/memory.h"
+#include <mpi.h>
+#include <omp.h>
+#include <sched.h>
+#include <stdbool.h>
+#include <time.h>
+
+/* Facts of the process, like MPI_COMM_WORLD itself: written once, by au_ranks_start. */
+static struct {
+  bool started;
+  int rank;
+  int count;
+  int node_rank;
+  int node_count;
+  int core_share;
+} world = {.count = 1, .node_count = 1};
+
+/* The node's ranks split the cores that any of them may use, and none goes outside its own. */
+static int share_of_cores(MPI_Comm node) {
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  sched_getaffinity(0, sizeof cores, &cores);
+  MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, node);
+  const int available = AU_MAX(CPU_COUNT(&cores), omp_get_num_procs());
+  return AU_MAX(1, AU_MIN(omp_get_num_procs(), available / world.node_count));
+}
+
+/* Open MPI's defaults for a lone process start a daemon and probe every network. */
+static void keep_lone_process_local(void) {
+  if (getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
+      getenv("SLURM_PROCID")) {
+    return;
+  }
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+}
+
+void au_ranks_start(void) {
+  keep_lone_process_local();
+  int provided = 0;
+  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &world.count);
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  MPI_Comm_rank(node, &world.node_rank);
+  MPI_Comm_size(node, &world.node_count);
+  world.core_share = share_of_cores(node);
+  MPI_Comm_free(&node);
+  world.started = true;
+}
+
+void au_ranks_stop(void) {
+  if (world.started) {
+    MPI_Finalize();
+    world.started = false;
+  }
+}
+
+int au_rank(void) {
+  return world.rank;
+}
+
+int au_rank_count(void) {
+  return world.count;
+}
+
+int au_node_rank(void) {
+  return world.node_rank;
+}
+
+int au_node_rank_count(void) {
+  return world.node_count;
+}
+
+int au_thread_count(void) {
+  return world.started && !getenv("OMP_NUM_THREADS") ? world.core_share : omp_get_max_threads();
+}
+
+void au_ranks_reduce(AuReduction reduction, double *values, int count) {
+  if (world.count > 1) {
+    const MPI_Op operations[] = {MPI_SUM, MPI_MIN, MPI_MAX};
+    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operations[reduction], MPI_COMM_WORLD);
+  }
+}
+
+double au_clock(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

@@ -1,0 +1,136 @@
+/* Adaptive refinement: asks the criterion what each block wishes, and has the mesh follow. */
+#include "core/sim/generic.h"
+#include "core/sim/internal.h"
+
+#include <string.h>
+
+static bool is_criterion(const AuProbe *probe) {
+  return probe->kind == AU_PROBE_INDICATOR || probe->kind == AU_PROBE_WISH;
+}
+
+static const AuProbe *find_criterion(const AuSim *sim) {
+  for (int n = 0; n < sim->probes.count; n++) {
+    const AuProbe *probe = &sim->probes.items[n];
+    if (is_criterion(probe) && strcmp(probe->name, sim->options.mesh.adaptive->criterion) == 0) {
+      return probe;
+    }
+  }
+  return NULL;
+}
+
+static AuStatus refuse_criterion(const AuSim *sim) {
+  char *offered = au_format("%s", "");
+  for (int n = 0; n < sim->probes.count; n++) {
+    if (is_criterion(&sim->probes.items[n])) {
+      char *shorter = offered;
+      offered = au_format("%s%s\"%s\"", shorter, *shorter ? ", " : "", sim->probes.items[n].name);
+      free(shorter);
+    }
+  }
+  au_config_refuse(sim->config, "mesh.adaptive.criterion", "this run has no \"%s\"; it offers %s",
+                   sim->options.mesh.adaptive->criterion, *offered ? offered : "none");
+  free(offered);
+  return AU_BAD_INPUT;
+}
+
+AuStatus au_adapt_configure(const AuSim *sim) {
+  return sim->options.mesh.adaptive && !find_criterion(sim) ? refuse_criterion(sim) : AU_OK;
+}
+
+typedef struct {
+  const AuSim *sim;
+  const AuProbe *criterion;
+  int lowest_wish;
+  int *wishes; /* for each of this rank's blocks */
+} Poll;
+
+static AuStatus poll_pack(void *context, AuPack *pack) {
+  const Poll *poll = context;
+  const AuAdaptiveOptions *options = poll->sim->options.mesh.adaptive;
+  const bool direct = poll->criterion->kind == AU_PROBE_WISH;
+  const AuField values = au_scratch_create(pack, 1, 1);
+  poll->criterion->fill(poll->criterion->context, pack, values);
+  double *scores = AU_NEW(double, pack->block_count);
+  if (direct) {
+    au_pack_reduce(pack, values, 1, AU_REDUCE_MAX, scores);
+  } else {
+    au_pack_contrast(pack, values, scores);
+  }
+  int *wishes = poll->wishes + (pack->first_block - poll->sim->mesh.packs[0].first_block);
+  for (int block = 0; block < pack->block_count; block++) {
+    const bool refine = scores[block] > (direct ? 0.0 : options->refine_above);
+    const bool coarsen = scores[block] < (direct ? 0.0 : options->coarsen_below);
+    wishes[block] = refine ? 1 : (coarsen ? poll->lowest_wish : 0);
+  }
+  free(scores);
+  au_scratch_release(pack, values);
+  return AU_OK;
+}
+
+static void refresh_ghosts(AuSim *sim) {
+  for (AuFieldId id = 0; id < sim->fields.count; id++) {
+    const AuFieldSpec *spec = &sim->fields.items[id];
+    const bool state = spec->role == AU_ROLE_EVOLVED || spec->role == AU_ROLE_CARRIED;
+    if (state && spec->centring == AU_AT_CELLS && spec->halo == AU_ALL_GHOSTS) {
+      const AuTransferSpec ghosts = {"adapt", AU_TRANSFER_GHOSTS, 1, {id}};
+      au_transfer_once(&sim->mesh, &ghosts);
+    }
+  }
+}
+
+bool au_adapt_plan(AuSim *sim, bool may_coarsen, AuTree *next) {
+  int block_count = 0;
+  for (int n = 0; n < sim->mesh.pack_count; n++) {
+    block_count += sim->mesh.packs[n].block_count;
+  }
+  Poll poll = {sim, find_criterion(sim), may_coarsen ? -1 : 0, AU_NEW(int, block_count)};
+  if (poll.criterion->kind == AU_PROBE_INDICATOR) {
+    refresh_ghosts(sim);
+  }
+  if (poll.criterion->prepare) {
+    poll.criterion->prepare(poll.criterion->context, sim);
+  }
+  au_sim_each_pack(sim, poll_pack, &poll);
+  const bool changes = au_mesh_plan(&sim->mesh, poll.wishes, next);
+  free(poll.wishes);
+  return changes;
+}
+
+static void settle_ledgers(AuSim *sim) {
+  for (int n = 0; n < sim->ledgers.count; n++) {
+    AuLedger *ledger = &sim->ledgers.items[n];
+    double *totals = AU_NEW(double, ledger->count);
+    au_sim_ledger_totals(sim, ledger, totals);
+    memcpy(ledger->settled, totals, ledger->count * sizeof *totals);
+    free(totals);
+  }
+}
+
+static AuStatus after_regrid(void *context, AuPack *pack) {
+  AuSim *sim = context;
+  for (int n = 0; n < sim->modules.count; n++) {
+    const AuLoadedModule *module = &sim->modules.items[n];
+    if (module->hooks->after_regrid) {
+      module->hooks->after_regrid(module->self, sim, pack);
+    }
+  }
+  return AU_OK;
+}
+
+AuStatus au_adapt(AuSim *sim) {
+  AuTree next = {0};
+  if (!au_adapt_plan(sim, true, &next)) {
+    return AU_OK;
+  }
+  if (au_sim_check_memory(sim, &next, AU_FAILED) != AU_OK) {
+    au_tree_free(&next);
+    return sim->error->status;
+  }
+  settle_ledgers(sim);
+  au_stepper_free(sim);
+  if (au_mesh_change(&sim->mesh, next) == AU_OK) {
+    au_sim_each_pack(sim, after_regrid, sim);
+    au_sim_check_faults(sim);
+  }
+  return au_sim_mesh_ready(sim);
+}

@@ -1,0 +1,186 @@
+/* From a configuration to a simulation that knows its fields and tasks, and its end. */
+#include "core/loader/loader.h"
+#include "core/sim/generic.h"
+#include "core/sim/internal.h"
+
+static const AuOption time_options[] = {
+    AU_NUMBER(AuTimeOptions, end, .range = "[0, inf)", .help = "Coordinate time at which to stop"),
+    AU_NUMBER(AuTimeOptions, cfl, .fallback = "0.3", .range = "(0, 1]",
+              .help = "Step, in light-crossing times of a cell; at most 1 / dimensions"),
+    AU_CHOICE(AuTimeOptions, integrator, .choices = AU_INTEGRATOR_NAMES, .fallback = "\"rk2\"",
+              .help = "Time integrator; imex2 keeps second order with stiff sources"),
+    AU_INTEGER(AuTimeOptions, max_steps, .optional = true, .range = "[0, inf)",
+               .help = "Stop when the run has taken so many steps in all"),
+    AU_NUMBER(AuTimeOptions, dt_max, .optional = true, .range = "(0, inf)", .help = "Longest step"),
+    AU_NUMBER(AuTimeOptions, wall_limit, .optional = true, .range = "(0, inf)", .unit = "s",
+              .help = "Write a checkpoint and stop after this much wall-clock time"),
+    {0}};
+
+const AuOption au_core_options[] = {
+    AU_OBJECT(AuCoreOptions, mesh, AuMeshOptions, au_mesh_options,
+              .help = "The grid, its blocks and its refinement"),
+    AU_OBJECT(AuCoreOptions, time, AuTimeOptions, time_options, .help = "The step and the end"),
+    AU_OBJECT(AuCoreOptions, output, AuOutputOptions, au_output_options, .fallback = "{}",
+              .help = "Snapshots, history and checkpoints"),
+    AU_OBJECT(AuCoreOptions, backend, AuBackendOptions, au_backend_options, .fallback = "{}",
+              .shorthand = "name", .help = "Where the run computes"),
+    {0}};
+
+static int by_order(const void *first, const void *second) {
+  return ((const AuLoadedModule *)first)->hooks->order -
+         ((const AuLoadedModule *)second)->hooks->order;
+}
+
+AuLoadedModule *au_modules_open(int *count, AuError *error) {
+  char **names = au_loader_names("physics");
+  AU_ARRAY(AuLoadedModule) modules = {0};
+  for (char **name = names; *name; name++) {
+    const AuPlugin *plugin = au_loader_open("physics", *name, error);
+    if (plugin) {
+      AU_APPEND(modules, ((AuLoadedModule){.plugin = plugin, .hooks = plugin->interface}));
+    }
+  }
+  if (!names[0]) {
+    au_fail(error, AU_FAILED, "no physics modules were found in lib/aureole beside the program");
+  }
+  au_loader_free_names(names);
+  if (modules.items) {
+    qsort(modules.items, modules.count, sizeof *modules.items, by_order);
+  }
+  *count = modules.count;
+  return modules.items;
+}
+
+static AuStatus bind_options(AuSim *sim) {
+  sim->modules.items = au_modules_open(&sim->modules.count, sim->error);
+  AuSection *sections = AU_NEW(AuSection, sim->modules.count + 1);
+  for (int n = 0; n < sim->modules.count; n++) {
+    AuLoadedModule *module = &sim->modules.items[n];
+    module->self = au_allocate(1, module->plugin->self_size);
+    sections[n] = (AuSection){module->plugin->options, module->self};
+  }
+  sections[sim->modules.count] = (AuSection){au_core_options, &sim->options};
+  if (sim->error->status == AU_OK) {
+    au_config_bind(sim->config, sections, sim->modules.count + 1);
+  }
+  free(sections);
+  return sim->error->status;
+}
+
+/* The update adds the fluxes of all axes, so together they may empty a cell at most once. */
+static void check_cfl(const AuSim *sim) {
+  const int dimensions = sim->grid.dimensions;
+  if (sim->options.time.cfl * dimensions > 1.0 + 1e-12) {
+    au_config_refuse(sim->config, "time.cfl", "%g is unstable in %d dimensions: use at most %.3g",
+                     sim->options.time.cfl, dimensions, 1.0 / dimensions);
+  }
+}
+
+static void check_backend(const AuSim *sim) {
+  for (const AuOption *option = au_backend_options + 1; option->name; option++) {
+    char *key = au_format("backend.%s", option->name);
+    if (!au_sim_uses_device(sim) && au_config_has(sim->config, key)) {
+      au_config_refuse(sim->config, key, "applies only to the back end \"opencl\"");
+    }
+    free(key);
+  }
+}
+
+static void check_block_sizes(const AuSim *sim) {
+  for (int id = 0; id < sim->fields.count; id++) {
+    const double size = au_field_block_size(&sim->grid, &sim->fields.items[id]);
+    if (size > AU_MAX_BLOCK_VALUES) {
+      au_config_refuse(sim->config, "mesh.block",
+                       "one block of \"%s\" would hold %.3g values, and the limit is %.0e: use "
+                       "smaller blocks",
+                       sim->fields.items[id].name, size, AU_MAX_BLOCK_VALUES);
+      return;
+    }
+  }
+}
+
+static AuStatus configure_modules(AuSim *sim) {
+  AuStatus status = AU_OK;
+  for (int n = 0; n < sim->modules.count; n++) {
+    const AuLoadedModule *module = &sim->modules.items[n];
+    if (module->hooks->configure && module->hooks->configure(module->self, sim) != AU_OK) {
+      status = AU_BAD_INPUT;
+    }
+  }
+  for (int n = 0; status == AU_OK && n < sim->modules.count; n++) {
+    const AuLoadedModule *module = &sim->modules.items[n];
+    status = module->hooks->connect ? module->hooks->connect(module->self, sim) : AU_OK;
+  }
+  return status;
+}
+
+static void configure_bound(AuSim *sim) {
+  sim->integrator = au_integrator(sim->options.time.integrator);
+  check_backend(sim);
+  if (au_grid_configure(&sim->grid, &sim->options.mesh, sim->config) != AU_OK) {
+    return;
+  }
+  check_cfl(sim);
+  au_stepper_register(sim);
+  au_sim_add_program(sim, &au_generic_program);
+  au_sim_add_program(sim, &au_mesh_program);
+  if (configure_modules(sim) == AU_OK) {
+    au_adapt_configure(sim);
+  }
+  if (au_grid_choose_block(&sim->grid, &sim->options.mesh, sim->config) == AU_OK) {
+    check_block_sizes(sim);
+  }
+}
+
+AuStatus au_sim_configure(AuSim *sim, AuConfig *config, AuError *error) {
+  sim->config = config;
+  sim->error = error;
+  sim->measure = AU_NO_FIELD;
+  if (bind_options(sim) == AU_OK) {
+    configure_bound(sim);
+  }
+  return au_error_agree(error);
+}
+
+static void free_figures(AuFigure *figures, int count) {
+  for (int n = 0; n < count; n++) {
+    free(figures[n].name);
+  }
+  free(figures);
+}
+
+static void free_registry(AuSim *sim) {
+  for (int n = 0; n < sim->ledgers.count; n++) {
+    free(sim->ledgers.items[n].settled);
+  }
+  void *arrays[] = {sim->modules.items,  sim->services.items, sim->fields.items,
+                    sim->programs.items, sim->faults.items,   sim->tasks.items,
+                    sim->ledgers.items,  sim->probes.items,   sim->annotations.items};
+  for (int n = 0; n < AU_COUNT(arrays); n++) {
+    free(arrays[n]);
+  }
+  free_figures(sim->task_seconds.items, sim->task_seconds.count);
+  free_figures(sim->report.items, sim->report.count);
+}
+
+void au_sim_free(AuSim *sim) {
+  au_stepper_free(sim);
+  if (sim->mesh.setup.grid) {
+    au_mesh_free(&sim->mesh);
+  }
+  for (int n = sim->modules.count - 1; n >= 0; n--) {
+    const AuLoadedModule *module = &sim->modules.items[n];
+    if (module->hooks->destroy) {
+      module->hooks->destroy(module->self, sim);
+    }
+    free(module->self);
+  }
+  if (sim->backend) {
+    sim->backend->close(sim->backend);
+  }
+  free_registry(sim);
+  if (sim->config) {
+    au_config_free(sim->config);
+  }
+  *sim = (AuSim){0};
+}

@@ -1,0 +1,40 @@
+/* What the files of core/sim share among themselves. */
+#ifndef CORE_SIM_INTERNAL_H
+#define CORE_SIM_INTERNAL_H
+
+#include "core/sim/sim.h"
+
+/* How many threads can work on so many packs. */
+int au_sim_threads(const AuSim *sim, int pack_count);
+/* As au_sim_each_pack, for packs that are not the mesh's yet. */
+AuStatus au_sim_for_packs(AuSim *sim, AuPack *packs, int count,
+                          AuStatus (*work)(void *context, AuPack *pack), void *context);
+
+/* Registers the task that every stage has. */
+void au_stepper_register(AuSim *sim);
+/* Makes the graph of a stage for the present mesh. */
+void au_stepper_create(AuSim *sim);
+void au_stepper_run(AuSim *sim, const AuStage *stage);
+/* Adds the time of each task so far to `task_seconds`. */
+void au_stepper_collect_times(AuSim *sim);
+/* What one stage sends from this rank. */
+AuTraffic au_stepper_traffic(const AuSim *sim);
+void au_stepper_free(AuSim *sim);
+
+/* Collective: after the mesh is made or changed, finds the step's length and makes the stepper. */
+AuStatus au_sim_mesh_ready(AuSim *sim);
+
+/* Waits for the back end, and puts its failure, or a fault that a kernel raised, into the error. */
+void au_sim_check_faults(AuSim *sim);
+
+/* Refuses an adaptive criterion that no module offers. */
+AuStatus au_adapt_configure(const AuSim *sim);
+/* Collective. Whether the criterion asks for another tree, and which. */
+bool au_adapt_plan(AuSim *sim, bool may_coarsen, AuTree *next);
+/* Collective. Refines and coarsens a running simulation, where the criterion asks for it. */
+AuStatus au_adapt(AuSim *sim);
+
+/* Collective. Refuses, with `status`, a tree whose fields would not fit the back end. */
+AuStatus au_sim_check_memory(AuSim *sim, const AuTree *tree, AuStatus status);
+
+#endif
