@@ -1,0 +1,173 @@
+#include "plugins/physics/radiation/angular_tables.h"
+
+#include "core/base/memory.h"
+#include "plugins/physics/radiation/bin_map.h"
+#include "plugins/physics/radiation/edge_factors.h"
+#include "plugins/physics/radiation/vectors.h"
+#include <string.h>
+
+/* An edge as one of its two bins sees it. */
+typedef struct {
+  int bin;
+  int edge;
+  int end;             /* which of the edge's bins this is */
+  double neighbour[2]; /* in the bin's tangent plane */
+  double bearing;
+} Side;
+
+/* All sides, by bin and then in order around it. */
+typedef struct {
+  const AuAngleGrid *grid;
+  const EdgeFactors *factors;
+  Side *sides;
+  int *first; /* of each bin, and one more */
+} Rings;
+
+/* Keeps distances and bearings from `centre`. */
+static void to_tangent_plane(const double centre[3], const double point[3], double plane[2]) {
+  const double least_aligned[3] = {fabs(centre[2]) > 0.5, 0.0, fabs(centre[2]) <= 0.5};
+  double east[3];
+  double north[3];
+  cross3(least_aligned, centre, east);
+  cross3(centre, east, north);
+  const double bearing = atan2(dot3(north, point) / sqrt(dot3(north, north)),
+                               dot3(east, point) / sqrt(dot3(east, east)));
+  plane[0] = angle3(centre, point) * cos(bearing);
+  plane[1] = angle3(centre, point) * sin(bearing);
+}
+
+static int around_bins(const void *first, const void *second) {
+  const Side *a = first;
+  const Side *b = second;
+  if (a->bin != b->bin || a->bearing == b->bearing) {
+    return a->bin != b->bin ? a->bin - b->bin : a->edge - b->edge;
+  }
+  return a->bearing > b->bearing ? 1 : -1;
+}
+
+static Rings rings_create(const AuAngleGrid *grid, const EdgeFactors *factors) {
+  const int count = 2 * grid->edge_count;
+  const Rings rings = {grid, factors, AU_NEW(Side, count), AU_NEW(int, grid->bin_count + 1)};
+  for (int n = 0; n < count; n++) {
+    const int *bins = grid->edges[n / 2].bins;
+    Side *side = &rings.sides[n];
+    *side = (Side){.bin = bins[n % 2], .edge = n / 2, .end = n % 2};
+    to_tangent_plane(grid->bins[side->bin].direction, grid->bins[bins[1 - n % 2]].direction,
+                     side->neighbour);
+    side->bearing = atan2(side->neighbour[1], side->neighbour[0]);
+    rings.first[side->bin + 1]++;
+  }
+  qsort(rings.sides, count, sizeof *rings.sides, around_bins);
+  for (int bin = 0; bin < grid->bin_count; bin++) {
+    rings.first[bin + 1] += rings.first[bin];
+  }
+  return rings;
+}
+
+static void fill_line(const AuAngleGrid *grid, const Side *side, double *row) {
+  const AuAngleEdge *edge = &grid->edges[side->edge];
+  const double *centre = grid->bins[side->bin].direction;
+  const int behind = edge->beyond[side->end] >= 0 ? edge->beyond[side->end] : side->bin;
+  const double reach = angle3(centre, edge->midpoint);
+  row[RING_BEHIND] = behind;
+  row[RING_REACH] = behind == side->bin ? 0.0 : reach / angle3(centre, grid->bins[behind].direction);
+  row[RING_REACH + 1] = reach / hypot(side->neighbour[0], side->neighbour[1]);
+}
+
+static void fill_plane(const AuAngleGrid *grid, const Side *side, const Side *next, double *row) {
+  to_tangent_plane(grid->bins[side->bin].direction, grid->edges[side->edge].midpoint,
+                   row + RING_OFFSET);
+  const double *a = side->neighbour;
+  const double *b = next->neighbour;
+  const double determinant = a[0] * b[1] - a[1] * b[0];
+  row[RING_PLANE] = b[1] / determinant;
+  row[RING_PLANE + 1] = -a[1] / determinant;
+  row[RING_PLANE + 2] = -b[0] / determinant;
+  row[RING_PLANE + 3] = a[0] / determinant;
+}
+
+static void fill_ring_row(const Rings *rings, int number, double *row) {
+  const Side *side = &rings->sides[number];
+  for (int n = 0; n < TURNING_COMPONENTS; n++) {
+    row[n] = (side->end == 0 ? 1.0 : -1.0) * rings->factors[side->edge].of[n];
+  }
+  row[RING_NEIGHBOUR] = rings->grid->edges[side->edge].bins[1 - side->end];
+  if (rings->grid->supports_plm) {
+    fill_line(rings->grid, side, row);
+  }
+  if (rings->grid->supports_mapr) {
+    const int next = number + 1 < rings->first[side->bin + 1] ? number + 1 : rings->first[side->bin];
+    fill_plane(rings->grid, side, &rings->sides[next], row);
+  }
+}
+
+static void fill_rings(const Rings *rings, AngularTables *tables) {
+  const size_t starts = rings->grid->bin_count + 1;
+  tables->ring_values = starts + 2 * (size_t)rings->grid->edge_count * RING_ROW;
+  tables->rings = AU_NEW(double, tables->ring_values);
+  for (size_t n = 0; n < starts; n++) {
+    tables->rings[n] = rings->first[n];
+  }
+  for (int n = 0; n < 2 * rings->grid->edge_count; n++) {
+    fill_ring_row(rings, n, tables->rings + starts + (size_t)n * RING_ROW);
+  }
+}
+
+/* The edge opposite this one on the sphere, or -1. */
+static int antipodal_edge(const Rings *rings, const int *antipodes, int number) {
+  const AuAngleEdge *edge = &rings->grid->edges[number];
+  const int bin = antipodes[edge->bins[0]];
+  for (int n = rings->first[bin]; n < rings->first[bin + 1]; n++) {
+    const AuAngleEdge *other = &rings->grid->edges[rings->sides[n].edge];
+    if (other->bins[1 - rings->sides[n].end] == antipodes[edge->bins[1]] &&
+        dot3(other->midpoint, edge->midpoint) < -1.0 + 1e-12 &&
+        fabs(other->length - edge->length) < 1e-9) {
+      return rings->sides[n].edge;
+    }
+  }
+  return -1;
+}
+
+static void fill_edge_row(const Rings *rings, const int *antipodes, int number, double *row) {
+  const int *bins = rings->grid->edges[number].bins;
+  const int all[4] = {bins[0], bins[1], antipodes[bins[0]], antipodes[bins[1]]};
+  memcpy(row, rings->factors[number].of, sizeof rings->factors[number].of);
+  for (int n = 0; n < 4; n++) {
+    row[EDGE_BINS + n] = all[n];
+    row[EDGE_INVERSE_ANGLES + n] = 1.0 / rings->grid->bins[all[n]].solid_angle;
+  }
+}
+
+static void fill_edges(const Rings *rings, AngularTables *tables) {
+  const AuAngleGrid *grid = rings->grid;
+  int *antipodes = AU_NEW(int, grid->bin_count);
+  double inversion[3][3] = {{-1, 0, 0}, {0, -1, 0}, {0, 0, -1}};
+  tables->antipodal = bin_map(grid, inversion, antipodes);
+  for (int e = 0; tables->antipodal && e < grid->edge_count; e++) {
+    tables->antipodal = antipodal_edge(rings, antipodes, e) >= 0;
+  }
+  tables->edges = AU_NEW(double, (size_t)grid->edge_count *EDGE_ROW);
+  for (int e = 0; e < grid->edge_count; e++) {
+    if (!tables->antipodal || antipodal_edge(rings, antipodes, e) > e) {
+      fill_edge_row(rings, antipodes, e, tables->edges + (size_t)tables->edge_rows++ * EDGE_ROW);
+    }
+  }
+  free(antipodes);
+}
+
+AngularTables angular_tables_create(const AuAngleGrid *grid) {
+  AngularTables tables = {0};
+  EdgeFactors *factors = edge_factors_create(grid);
+  const Rings rings = rings_create(grid, factors);
+  fill_rings(&rings, &tables);
+  fill_edges(&rings, &tables);
+  free(rings.sides);
+  free(rings.first);
+  free(factors);
+  return tables;
+}
+
+void angular_tables_free(AngularTables *tables) {
+  free(tables->edges);
+  free(tables->rings);
+}

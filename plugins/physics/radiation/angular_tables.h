@@ -1,0 +1,19 @@
+/* The tables of edges and rings that transport in angle reads; kernels/layout.h has their rows. */
+#ifndef PLUGINS_PHYSICS_RADIATION_ANGULAR_TABLES_H
+#define PLUGINS_PHYSICS_RADIATION_ANGULAR_TABLES_H
+
+#include "plugins/physics/radiation/kernels/layout.h"
+#include <aureole/angles.h>
+
+typedef struct {
+  double *edges;
+  int edge_rows;
+  bool antipodal; /* each row stands for an edge and its antipode */
+  double *rings;
+  size_t ring_values;
+} AngularTables;
+
+AngularTables angular_tables_create(const AuAngleGrid *grid);
+void angular_tables_free(AngularTables *tables);
+
+#endif

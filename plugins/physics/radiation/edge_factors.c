@@ -1,0 +1,131 @@
+/* Factors taken at the edges' midpoints do not cancel the spatial divergence of an isotropic field.
+ * Each of the sixteen tables is therefore corrected once, by least squares, so that its discrete
+ * divergence is the analytic one at the bins' directions (less its mean). */
+#include "plugins/physics/radiation/edge_factors.h"
+
+#include "core/base/memory.h"
+#include "plugins/physics/radiation/vectors.h"
+#include <string.h>
+
+void pack_traceless(double matrix[3][3], double numbers[5]) {
+  const double mean = (matrix[0][0] + matrix[1][1] + matrix[2][2]) / 3.0;
+  numbers[0] = matrix[0][0] - mean;
+  numbers[1] = matrix[1][1] - mean;
+  numbers[2] = 0.5 * (matrix[0][1] + matrix[1][0]);
+  numbers[3] = 0.5 * (matrix[0][2] + matrix[2][0]);
+  numbers[4] = 0.5 * (matrix[1][2] + matrix[2][1]);
+}
+
+/* What multiplies each of those five numbers in a . S . b. */
+static void traceless_factors(const double a[3], const double b[3], double factors[5]) {
+  factors[0] = a[0] * b[0] - a[2] * b[2];
+  factors[1] = a[1] * b[1] - a[2] * b[2];
+  factors[2] = a[0] * b[1] + a[1] * b[0];
+  factors[3] = a[0] * b[2] + a[2] * b[0];
+  factors[4] = a[1] * b[2] + a[2] * b[1];
+}
+
+static EdgeFactors midpoint_factors(const AuAngleEdge *edge) {
+  EdgeFactors factors;
+  memcpy(factors.of + TURNING_A, edge->normal, sizeof edge->normal);
+  cross3(edge->midpoint, edge->normal, factors.of + TURNING_B);
+  traceless_factors(edge->normal, edge->midpoint, factors.of + TURNING_S);
+  traceless_factors(factors.of + TURNING_B, edge->midpoint, factors.of + TURNING_S_PRIME);
+  for (int n = 0; n < TURNING_COMPONENTS; n++) {
+    factors.of[n] *= edge->length;
+  }
+  return factors;
+}
+
+/* On the sphere the divergence is -2 A.n - 3 n.S.n; B and S' only stir. */
+static double analytic_divergence(const double n[3], int table) {
+  double quadratic[5];
+  traceless_factors(n, n, quadratic);
+  if (table >= TURNING_S) {
+    return -3.0 * quadratic[table - TURNING_S];
+  }
+  return table < TURNING_S_PRIME ? -2.0 * n[table - TURNING_A] : 0.0;
+}
+
+/* What should leave each bin, less what does. It sums to zero. */
+static void find_shortfall(const AuAngleGrid *grid, const EdgeFactors *factors, int table,
+                           double *shortfall) {
+  double total = 0.0;
+  double sphere = 0.0;
+  for (int n = 0; n < grid->bin_count; n++) {
+    const AuAngleBin *bin = &grid->bins[n];
+    shortfall[n] = bin->solid_angle * analytic_divergence(bin->direction, table);
+    total += shortfall[n];
+    sphere += bin->solid_angle;
+  }
+  for (int n = 0; n < grid->bin_count; n++) {
+    shortfall[n] -= grid->bins[n].solid_angle * total / sphere;
+  }
+  for (int e = 0; e < grid->edge_count; e++) {
+    shortfall[grid->edges[e].bins[0]] -= factors[e].of[table];
+    shortfall[grid->edges[e].bins[1]] += factors[e].of[table];
+  }
+}
+
+/* The smallest correction is a gradient: this, of a potential on the bins. */
+static double correction(const AuAngleEdge *edge, const double *potential) {
+  return edge->length * (potential[edge->bins[0]] - potential[edge->bins[1]]);
+}
+
+static void apply_laplacian(const AuAngleGrid *grid, const double *potential, double *outflow) {
+  memset(outflow, 0, grid->bin_count * sizeof *outflow);
+  for (int e = 0; e < grid->edge_count; e++) {
+    const double flux = correction(&grid->edges[e], potential);
+    outflow[grid->edges[e].bins[0]] += flux;
+    outflow[grid->edges[e].bins[1]] -= flux;
+  }
+}
+
+static double inner(const double *a, const double *b, int count) {
+  double sum = 0.0;
+  for (int n = 0; n < count; n++) {
+    sum += a[n] * b[n];
+  }
+  return sum;
+}
+
+/* Conjugate gradients, until the shortfall, which is used up, is round-off in the factors. */
+static void solve_potential(const AuAngleGrid *grid, double *shortfall, double *potential) {
+  const int count = grid->bin_count;
+  double *search = AU_NEW(double, 2 * (size_t)count);
+  double *image = search + count;
+  memcpy(search, shortfall, count * sizeof *search);
+  double misfit = inner(shortfall, shortfall, count);
+  for (int iteration = 0; misfit > 1e-28 && iteration < 4 * count; iteration++) {
+    apply_laplacian(grid, search, image);
+    const double stride = misfit / inner(search, image, count);
+    for (int n = 0; n < count; n++) {
+      potential[n] += stride * search[n];
+      shortfall[n] -= stride * image[n];
+    }
+    const double earlier = misfit;
+    misfit = inner(shortfall, shortfall, count);
+    for (int n = 0; n < count; n++) {
+      search[n] = shortfall[n] + misfit / earlier * search[n];
+    }
+  }
+  free(search);
+}
+
+EdgeFactors *edge_factors_create(const AuAngleGrid *grid) {
+  EdgeFactors *factors = AU_NEW(EdgeFactors, grid->edge_count);
+  for (int e = 0; e < grid->edge_count; e++) {
+    factors[e] = midpoint_factors(&grid->edges[e]);
+  }
+  for (int table = 0; grid->edge_count > 0 && table < TURNING_COMPONENTS; table++) {
+    double *potential = AU_NEW(double, 2 * (size_t)grid->bin_count);
+    double *shortfall = potential + grid->bin_count;
+    find_shortfall(grid, factors, table, shortfall);
+    solve_potential(grid, shortfall, potential);
+    for (int e = 0; e < grid->edge_count; e++) {
+      factors[e].of[table] += correction(&grid->edges[e], potential);
+    }
+    free(potential);
+  }
+  return factors;
+}

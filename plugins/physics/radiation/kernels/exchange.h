@@ -1,0 +1,178 @@
+/* The implicit exchange with the gas (White et al. 2023, section 2.5). The coupling plugin changes
+ * the intensities; this gives the gas exactly what they lost, and only then cuts bins. */
+#ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_EXCHANGE_H
+#define PLUGINS_PHYSICS_RADIATION_KERNELS_EXCHANGE_H
+
+#include "plugins/physics/radiation/kernels/matter.h"
+#include "plugins/physics/radiation/kernels/repair.h"
+
+#ifdef AU_DEVICE
+typedef ulong CouplingRowFunction;
+#else
+typedef __typeof__(((AuCouplingInterface *)0)->row) CouplingRowFunction;
+#endif
+
+typedef struct {
+  RepairFields fields;
+  MatterFields matter_fields;
+  AuField conserved;
+  AuField coupling_self;
+  Repair repair;
+  Matter matter;
+  CouplingRowFunction coupling_row;
+  double dt;
+  double gamma;
+  double a_rad;
+  double compton;
+  double lorentz_max;
+  AuFlag gas_evolves;
+  AuFlag eddington_fix;
+  int fault;
+} ExchangeArgs;
+
+AU_FUNCTION AuCouplingModel coupling_model(const ExchangeArgs *args) {
+  AuCouplingModel model = opacity_model(&args->matter_fields, &args->matter);
+  model.bins = args->fields.bins.data;
+  model.bin_count = args->repair.bin_count;
+  model.group_count = 1;
+  model.gamma = args->gamma;
+  model.a_rad = args->a_rad;
+  model.compton = args->compton;
+  model.lorentz_max = args->lorentz_max;
+  model.gas_evolves = args->gas_evolves;
+  return model;
+}
+
+/* Calls the plugin, and returns the lanes in which it failed. */
+AU_FUNCTION AuMask call_coupling(const ExchangeArgs *args, const AuCouplingModel *model,
+                                 const AuCouplingCell *cell) {
+#ifdef AU_DEVICE
+  return au_couple(args->coupling_self.data, model, cell);
+#else
+  /* The plugin may have wider lanes, and read on past the last array. */
+  struct {
+    AuCouplingCell cell;
+    AuReal failed;
+    double room[AU_MAX_LANES];
+  } padded = {*cell};
+  const AuCouplingCell *own = &padded.cell;
+  const AuCouplingRow row = {
+      .count = cell->lanes,
+      .rho = (const double *)&own->rho,
+      .pgas = (const double *)&own->pgas,
+      .u = {(const double *)own->u, (const double *)(own->u + 1), (const double *)(own->u + 2)},
+      .B = {(const double *)own->B, (const double *)(own->B + 1), (const double *)(own->B + 2)},
+      .dt = (const double *)&own->dt,
+      .opaque_rho = (const double *)&own->opaque_rho,
+      .intensity = cell->intensity,
+      .stride = cell->stride,
+      .failed = (double *)&padded.failed};
+  args->coupling_row(args->coupling_self.data, model, &row);
+  return padded.failed != 0.0;
+#endif
+}
+
+/* Turns q into I, in place. */
+AU_FUNCTION Moments to_intensity(const ExchangeArgs *args, const Frame *frame,
+                                 const AuCouplingCell *cell) {
+  Moments moments = no_moments();
+  for (int n = 0; n < args->repair.bin_count; n++) {
+    const Bin bin = bin_at(args->fields.bins, n);
+    const AuReal intensity = intensity_of(au_intensity(cell, n), killing_factor(frame, bin));
+    moments_add(&moments, bin, intensity);
+    au_set_intensity(cell, n, intensity);
+  }
+  return moments;
+}
+
+/* Turns I back into q. */
+AU_FUNCTION Moments from_intensity(const ExchangeArgs *args, const Frame *frame,
+                                   const AuCouplingCell *cell) {
+  Moments moments = no_moments();
+  for (int n = 0; n < args->repair.bin_count; n++) {
+    const Bin bin = bin_at(args->fields.bins, n);
+    const AuReal intensity = au_intensity(cell, n);
+    moments_add(&moments, bin, intensity);
+    au_set_intensity(cell, n, killing_factor(frame, bin) * intensity);
+  }
+  return moments;
+}
+
+/* Four bins have one pattern, n1 n2, that carries no energy or momentum. Its amplitude is chosen so
+ * that the fluid-frame shear vanishes, as linear theory assumes (White et al. 2023, 3.9). */
+AU_FUNCTION void remove_shear(const ExchangeArgs *args, const AuCouplingCell *cell) {
+  AuReal first[4];
+  AuReal second[4];
+  boost_row(cell->u, 1, first);
+  boost_row(cell->u, 2, second);
+  AuReal shear = au_real(0.0);
+  AuReal pattern_shear = au_real(0.0);
+  for (int n = 0; n < args->repair.bin_count; n++) {
+    const Bin bin = bin_at(args->fields.bins, n);
+    const AuReal weight = along_bin(bin, first[0], first + 1) * along_bin(bin, second[0], second + 1);
+    shear += weight * au_intensity(cell, n);
+    pattern_shear += weight * (bin.n[0] * bin.n[1]);
+  }
+  for (int n = 0; n < args->repair.bin_count; n++) {
+    const Bin bin = bin_at(args->fields.bins, n);
+    au_set_intensity(cell, n, au_intensity(cell, n) - shear / pattern_shear * (bin.n[0] * bin.n[1]));
+  }
+}
+
+/* Gas that is held fixed takes any amount, so the ledger has it as a source. */
+AU_FUNCTION void give_to_gas(const ExchangeArgs *args, const Frame *frame, AuCell cell,
+                             Moments before, Moments after) {
+  const AuReal momentum[3] = {before.flux[0] - after.flux[0], before.flux[1] - after.flux[1],
+                              before.flux[2] - after.flux[2]};
+  const AuReal energy =
+      frame->lapse * (before.energy - after.energy) + au_dot(frame->minus_shift, momentum);
+  au_raise(args->fields.alarm, cell, au_not(au_is_finite(energy)), args->fault);
+  if (!args->gas_evolves) {
+    book(&args->fields, &args->repair, cell, LEDGER_SOURCE, -energy);
+    return;
+  }
+  au_add(args->conserved, cell, CONSERVED_ENERGY, energy);
+  for (int i = 0; i < 3; i++) {
+    au_add(args->conserved, cell, CONSERVED_MOMENTUM + i, frame_lower(frame, momentum, i));
+  }
+}
+
+AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingModel *model,
+                                  AuCell cell) {
+  const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
+  const LocalGas gas = local_gas(&args->matter_fields, &args->matter, &frame, cell);
+  const AuReal cut = cut_below(&args->fields, &args->repair, &frame, cell);
+  const AuMask real_gas = au_is_finite(cut);
+  const AuCouplingCell local = {gas.rho,
+                                gas.pgas,
+                                {gas.u[0], gas.u[1], gas.u[2]},
+                                {gas.B[0], gas.B[1], gas.B[2]},
+                                au_select(real_gas, frame.lapse * args->dt, 0.0),
+                                gas.opaque_rho,
+                                au_address(args->fields.intensity, cell, 0),
+                                args->fields.intensity.component_stride,
+                                cell.count};
+  const AuMask clamped = local_opacity(&args->matter_fields, &args->matter, &gas, cell).clamped != 0.0;
+  const Moments before = to_intensity(args, &frame, &local);
+  const AuMask failed = call_coupling(args, model, &local);
+  if (args->eddington_fix) {
+    remove_shear(args, &local);
+  }
+  give_to_gas(args, &frame, cell, before, from_intensity(args, &frame, &local));
+  if (au_any((cut > 0.0) & au_live(cell))) {
+    cut_bins(&args->fields, &args->repair, &frame, cell, cut);
+  }
+  count_cells(args->fields.ledger, cell, LEDGER_FAILURE_COUNT, failed & real_gas);
+  count_cells(args->fields.ledger, cell, LEDGER_CLAMP_COUNT, clamped & real_gas);
+}
+
+AU_FUNCTION void radiation_exchange(const ExchangeArgs *args, AuStrip strip) {
+  const AuCouplingModel model = coupling_model(args);
+  repair_strip(&args->fields, &args->repair, strip);
+  for (int v = 0; v < strip.count; v += AU_LANES) {
+    exchange_in_cell(args, &model, au_strip_cell(strip, v));
+  }
+}
+AU_STRIP_KERNEL(radiation_exchange, ExchangeArgs, coupling_self);
+
+#endif

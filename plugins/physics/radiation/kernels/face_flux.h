@@ -1,0 +1,75 @@
+/* The flux of one bin through a row of faces, by each of the three schemes. */
+#ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_FACE_FLUX_H
+#define PLUGINS_PHYSICS_RADIATION_KERNELS_FACE_FLUX_H
+
+#include "plugins/physics/radiation/kernels/layout.h"
+#include "plugins/physics/spacetime/kernels/geometry.h"
+
+/* What all bins share at the lower faces of some lanes of cells. */
+typedef struct {
+  AuReal crossing[CROSSING_COMPONENTS];
+  AuReal thickness; /* asymptotic: (1 - phi) / 2. optical_depth: the paper's f */
+  AuReal drift;     /* asymptotic: the rate at which the gas would carry q across */
+} Face;
+
+typedef struct {
+  AuField crossings;
+  AuField geometry; /* of the faces */
+} FaceTables;
+
+/* The thinner cell decides, so that light enters and leaves an opaque body by upwinding. */
+AU_FUNCTION void face_thickness(Face *face, AuField geometry, AuField medium, AuCell cell,
+                                int axis) {
+  const AuCell below = au_shift(cell, axis, -1);
+  face->thickness = 0.5 * au_min(au_get(medium, below, MEDIUM_THICKNESS + axis),
+                                 au_get(medium, cell, MEDIUM_THICKNESS + axis));
+  face->drift =
+      0.5 * au_get(geometry, cell, GEOMETRY_MEASURE) *
+      (au_get(medium, below, MEDIUM_SPEED + axis) + au_get(medium, cell, MEDIUM_SPEED + axis));
+}
+
+/* f = 1 - exp(-tau^2), with tau = depth_dt times the extinction over the Lorentz factor. */
+AU_FUNCTION AuReal depth_factor(AuField medium, AuCell cell, int axis, double depth_dt) {
+  const AuCell below = au_shift(cell, axis, -1);
+  const AuReal depth =
+      depth_dt *
+      (au_get(medium, below, MEDIUM_EXTINCTION) + au_get(medium, cell, MEDIUM_EXTINCTION)) /
+      (au_get(medium, below, MEDIUM_U) + au_get(medium, cell, MEDIUM_U));
+  AuReal factor = depth;
+  for (int lane = 0; lane < AU_LANES; lane++) {
+    au_lane(factor, lane) = -expm1(-au_lane(depth, lane) * au_lane(depth, lane));
+  }
+  return factor;
+}
+
+/* 1 / (-u . n): the bin's frequency in the tetrad frame over that in the fluid frame. */
+AU_FUNCTION AuReal inverse_doppler(AuField medium, AuCell cell, Bin bin) {
+  const AuReal u[3] = {au_get(medium, cell, MEDIUM_U + 1), au_get(medium, cell, MEDIUM_U + 2),
+                       au_get(medium, cell, MEDIUM_U + 3)};
+  return -1.0 / along_bin(bin, -au_get(medium, cell, MEDIUM_U), u);
+}
+
+AU_FUNCTION AuReal crossing_rate(const Face *face, Bin bin) {
+  return along_bin(bin, face->crossing[0], face->crossing + 1);
+}
+
+AU_FUNCTION AuReal upwind_flux(AuReal rate, AuReal left, AuReal right) {
+  return rate * au_select(rate > 0.0, left, right);
+}
+
+/* Upwinding is the centred flux less |rate| (right - left) / 2. In thick cells this takes back all
+ * of that dissipation but the gas's own, so that it does not swamp physical diffusion. */
+AU_FUNCTION AuReal asymptotic_flux(const Face *face, AuReal rate, AuReal left, AuReal right) {
+  const AuReal excess = face->thickness * au_max(au_abs(rate) - face->drift, au_real(0.0));
+  return au_fma(excess, right - left, upwind_flux(rate, left, right));
+}
+
+/* The upwind value times 1 + g - g_upwind, where g = -f (1 + 1 / (-u . n)) is the mean of the two
+ * cells' (White et al. 2023, section 2.4). `jump` is that of 1 / (-u . n) from left to right. */
+AU_FUNCTION AuReal optical_depth_flux(const Face *face, AuReal rate, AuReal left, AuReal right,
+                                      AuReal jump) {
+  const AuReal change = 0.5 * face->thickness * jump;
+  return upwind_flux(rate, left * (1.0 - change), right * (1.0 + change));
+}
+
+#endif

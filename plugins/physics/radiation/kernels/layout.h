@@ -1,0 +1,88 @@
+/* The variables and tables of the radiation module.
+ *
+ * The evolved variable of each bin is q = K I, where I is the tetrad-frame intensity and K = -n_0
+ * is the Killing energy of a photon of unit energy in that frame. Since n^0 = 1 / lapse, q is the
+ * density of the paper's conserved quantity with respect to sqrt(gamma), and it is also what is
+ * reconstructed: nothing else is stored per cell and bin. */
+#ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_LAYOUT_H
+#define PLUGINS_PHYSICS_RADIATION_KERNELS_LAYOUT_H
+
+#include "core/backend/kernels/kernel.h"
+
+/* The table of frames holds the co-triad: component 3 a + i is leg a's covariant component i. */
+enum { FRAME_COMPONENTS = 9 };
+
+/* A table of faces holds, for each leg from the time leg on, the integral of sqrt(-g) times its
+ * component across the face. With a bin's (1, n) this gives the rate at which q crosses. */
+enum { CROSSING_COMPONENTS = 4 };
+
+/* Across an edge with midpoint n, normal m and tangent t = n x m, light turns at the rate
+ *   m.A + t.S'.n + t.B + m.S.n,
+ * for vectors A, B and symmetric traceless S, S' of the cell. Both the cell's numbers and the
+ * edge's factors come in this order; the first half changes sign at the antipodal edge. */
+enum {
+  TURNING_A = 0,
+  TURNING_S_PRIME = 3,
+  TURNING_HALF = 8,
+  TURNING_B = 8,
+  TURNING_S = 11,
+  TURNING_COMPONENTS = 16
+};
+
+/* A row of the table of edges: the factors, then each of up to four bins and the inverse of its
+ * solid angle. The first two lie on either side of the edge, the others are their antipodes. */
+enum { EDGE_BINS = TURNING_COMPONENTS, EDGE_INVERSE_ANGLES = EDGE_BINS + 4, EDGE_ROW = 24 };
+
+/* The table of rings starts with the first row of each bin, and one more. A row is one edge of a
+ * bin, in order around it: the outward factors, and what reconstruction in angle needs. */
+enum {
+  RING_NEIGHBOUR = TURNING_COMPONENTS,
+  RING_BEHIND,                  /* plm: the bin on the opposite side */
+  RING_REACH,                   /* plm, two: distance to the edge, over that to behind and ahead */
+  RING_OFFSET = RING_REACH + 2, /* mapr, two: the edge in the bin's tangent plane */
+  RING_PLANE = RING_OFFSET + 2, /* mapr, 2 x 2: gradient from this and the next neighbour */
+  RING_ROW = RING_PLANE + 4
+};
+
+enum { ANGULAR_DC, ANGULAR_PLM, ANGULAR_MAPR };
+enum { FLUX_UPWIND, FLUX_OPTICAL_DEPTH, FLUX_ASYMPTOTIC };
+
+/* What a flux needs to know of the gas in each cell. */
+enum {
+  MEDIUM_THICKNESS = 0,  /* asymptotic, three: 1 - phi along each axis */
+  MEDIUM_SPEED = 3,      /* asymptotic, three: |dx^i / dt| of the gas */
+  MEDIUM_U = 0,          /* optical_depth, four: the four-velocity in the tetrad frame */
+  MEDIUM_EXTINCTION = 4, /* optical_depth */
+  MEDIUM_COMPONENTS = 6
+};
+
+enum {
+  LEDGER_BOUNDARY,
+  LEDGER_SOURCE,
+  LEDGER_EXCISED,
+  LEDGER_FLOORS,
+  LEDGER_REPAIR_COUNT,
+  LEDGER_FLOOR_COUNT,
+  LEDGER_FAILURE_COUNT,
+  LEDGER_CLAMP_COUNT,
+  LEDGER_COMPONENTS
+};
+
+/* A row of the table of bins, as coupling plugins see it too. */
+typedef struct {
+  double n[3];
+  double solid_angle;
+} Bin;
+
+AU_FUNCTION Bin bin_at(AuField bins, int bin) {
+  AU_GLOBAL const double *row = bins.data + 4 * (AuInteger)bin;
+  return (Bin){{row[0], row[1], row[2]}, row[3]};
+}
+
+/* constant + vector . n */
+AU_FUNCTION AuReal along_bin(Bin bin, AuReal constant_part, const AuReal vector[3]) {
+  return au_fma(bin.n[0], vector[0],
+                au_fma(bin.n[1], vector[1], au_fma(bin.n[2], vector[2], constant_part)));
+}
+
+#endif

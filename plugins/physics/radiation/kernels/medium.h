@@ -1,0 +1,54 @@
+/* What the gas tells the spatial fluxes, and its opacity for snapshots. */
+#ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_MEDIUM_H
+#define PLUGINS_PHYSICS_RADIATION_KERNELS_MEDIUM_H
+
+#include "plugins/physics/radiation/kernels/matter.h"
+
+typedef struct {
+  MatterFields fields;
+  AuField result;
+  Matter matter;
+  int flux;
+} MediumArgs;
+
+AU_FUNCTION void store_thickness(const MediumArgs *args, AuCell cell, AuReal extinction,
+                                 AuReal lorentz) {
+  const Metric metric = metric_load(args->fields.geometry, cell);
+  for (int axis = 0; axis < 3; axis++) {
+    const AuReal depth = extinction * au_get(args->fields.geometry, cell, GEOMETRY_WIDTH + axis);
+    const AuReal depth_squared = depth * depth * metric.gamma[symmetric_index(axis, axis)];
+    const AuReal u = au_get(args->fields.primitive, cell, PRIMITIVE_U + axis);
+    au_set(args->result, cell, MEDIUM_THICKNESS + axis, 1.0 - 1.0 / au_sqrt(1.0 + depth_squared));
+    au_set(args->result, cell, MEDIUM_SPEED + axis,
+           au_abs(metric.lapse * u / lorentz - metric.shift[axis]));
+  }
+}
+
+AU_FUNCTION void radiation_medium(const MediumArgs *args, AuCell cell) {
+  const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
+  const LocalGas gas = local_gas(&args->fields, &args->matter, &frame, cell);
+  const AuOpacityLanes opacity = local_opacity(&args->fields, &args->matter, &gas, cell);
+  const AuReal extinction = opacity.absorption + opacity.scattering;
+  if (args->flux == FLUX_ASYMPTOTIC) {
+    store_thickness(args, cell, extinction, lorentz_factor(gas.u));
+    return;
+  }
+  au_set(args->result, cell, MEDIUM_EXTINCTION, extinction);
+  au_set(args->result, cell, MEDIUM_U, lorentz_factor(gas.u));
+  for (int a = 0; a < 3; a++) {
+    au_set(args->result, cell, MEDIUM_U + 1 + a, gas.u[a]);
+  }
+}
+AU_KERNEL(radiation_medium, MediumArgs, result);
+
+AU_FUNCTION void radiation_opacity(const MediumArgs *args, AuCell cell) {
+  const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
+  const LocalGas gas = local_gas(&args->fields, &args->matter, &frame, cell);
+  const AuOpacityLanes opacity = local_opacity(&args->fields, &args->matter, &gas, cell);
+  au_set(args->result, cell, 0, opacity.absorption);
+  au_set(args->result, cell, 1, opacity.planck);
+  au_set(args->result, cell, 2, opacity.scattering);
+}
+AU_KERNEL(radiation_opacity, MediumArgs, result);
+
+#endif

@@ -1,0 +1,117 @@
+/* Makes the intensities physical after the explicit update, and keeps the books of it. */
+#ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_REPAIR_H
+#define PLUGINS_PHYSICS_RADIATION_KERNELS_REPAIR_H
+
+#include "plugins/physics/radiation/kernels/frame.h"
+
+typedef struct {
+  AuField intensity;
+  AuField bins;
+  AuField geometry;
+  AuField frames;
+  AuField ledger;
+  AuField alarm;
+} RepairFields;
+
+typedef struct {
+  double critical_n0;
+  double ledger_weight;
+  int bin_count;
+  int fault;
+} Repair;
+
+/* Books a change of the cell's Killing energy density. */
+AU_FUNCTION void book(const RepairFields *fields, const Repair *repair, AuCell cell, int column,
+                      AuReal change) {
+  if (au_any((change != 0.0) & au_live(cell))) {
+    const AuReal measure = au_get(fields->geometry, cell, GEOMETRY_MEASURE);
+    au_add(fields->ledger, cell, column, repair->ledger_weight * measure * change);
+  }
+}
+
+AU_FUNCTION void count_cells(AuField ledger, AuCell cell, int column, AuMask counted) {
+  if (au_any(counted & au_live(cell))) {
+    au_add(ledger, cell, column, au_select(counted, 1.0, 0.0));
+  }
+}
+
+/* Numerical diffusion between bins with opposite signs of K would let both grow without bound, so
+ * bins with |K| below this are emptied (White et al. 2023, section 2.4). K can only change sign
+ * where there is a shift, so a small lapse alone cuts nothing. Excised cells lose every bin. */
+AU_FUNCTION AuReal cut_below(const RepairFields *fields, const Repair *repair, const Frame *frame,
+                             AuCell cell) {
+  const AuReal shift = au_sqrt(au_dot(frame->minus_shift, frame->minus_shift));
+  const AuReal cut = au_select(frame->lapse - shift < repair->critical_n0,
+                               au_min(shift, au_real(repair->critical_n0)), 0.0);
+  return au_select(au_get(fields->geometry, cell, GEOMETRY_EXCISED) != 0.0, INFINITY, cut);
+}
+
+/* Empties the bins below the cut, and those of negative K whose intensity is negative. */
+AU_FUNCTION void cut_bins(const RepairFields *fields, const Repair *repair, const Frame *frame,
+                          AuCell cell, AuReal cut) {
+  AuReal removed = au_real(0.0);
+  for (int n = 0; n < repair->bin_count; n++) {
+    const Bin bin = bin_at(fields->bins, n);
+    const AuReal killing = killing_factor(frame, bin);
+    const AuReal q = au_get(fields->intensity, cell, n);
+    const AuMask empties = (au_abs(killing) < cut) | ((killing < 0.0) & (q > 0.0));
+    removed += au_select(empties, bin.solid_angle * q, 0.0);
+    au_set(fields->intensity, cell, n, au_select(empties, 0.0, q));
+  }
+  book(fields, repair, cell, LEDGER_EXCISED, -removed);
+}
+
+/* Among the bins of positive K, negative ones are emptied at the cost of the others, so the cell
+ * keeps its energy. Only if that is itself negative is energy added, as a floor. */
+AU_FUNCTION void fill_negative_bins(const RepairFields *fields, const Repair *repair,
+                                    const Frame *frame, AuCell cell) {
+  AuReal positive = au_real(0.0);
+  AuReal negative = au_real(0.0);
+  for (int n = 0; n < repair->bin_count; n++) {
+    const Bin bin = bin_at(fields->bins, n);
+    const AuReal energy = au_select(killing_factor(frame, bin) > 0.0,
+                                    bin.solid_angle * au_get(fields->intensity, cell, n), 0.0);
+    positive += au_max(energy, au_real(0.0));
+    negative += au_min(energy, au_real(0.0));
+  }
+  const AuReal net = positive + negative;
+  const AuReal scale = au_select(net > 0.0, net / positive, 0.0);
+  for (int n = 0; n < repair->bin_count; n++) {
+    const AuReal q = au_get(fields->intensity, cell, n);
+    const AuMask ordinary = killing_factor(frame, bin_at(fields->bins, n)) > 0.0;
+    au_set(fields->intensity, cell, n, au_select(ordinary, scale * au_max(q, au_real(0.0)), q));
+  }
+  book(fields, repair, cell, LEDGER_FLOORS, au_max(-net, au_real(0.0)));
+  count_cells(fields->ledger, cell, LEDGER_REPAIR_COUNT, (negative < 0.0) & (net >= 0.0));
+  count_cells(fields->ledger, cell, LEDGER_FLOOR_COUNT, net < 0.0);
+}
+
+/* One quick pass in the order of memory finds the few cells that need more. */
+AU_FUNCTION void repair_strip(const RepairFields *fields, const Repair *repair, AuStrip strip) {
+  AuReal lowest[AU_STRIP / AU_LANES];
+  AuReal sum[AU_STRIP / AU_LANES];
+  for (int v = 0; v < strip.count; v += AU_LANES) {
+    lowest[v / AU_LANES] = sum[v / AU_LANES] = au_real(0.0);
+  }
+  for (int bin = 0; bin < repair->bin_count; bin++) {
+    for (int v = 0; v < strip.count; v += AU_LANES) {
+      const AuReal q = au_get(fields->intensity, au_strip_cell(strip, v), bin);
+      lowest[v / AU_LANES] = au_min(lowest[v / AU_LANES], q);
+      sum[v / AU_LANES] += q;
+    }
+  }
+  for (int v = 0; v < strip.count; v += AU_LANES) {
+    const AuCell cell = au_strip_cell(strip, v);
+    au_raise(fields->alarm, cell, au_not(au_is_finite(sum[v / AU_LANES])), repair->fault);
+    const Frame frame = frame_load(fields->frames, fields->geometry, cell);
+    const AuReal cut = cut_below(fields, repair, &frame, cell);
+    if (au_any((cut > 0.0) & au_live(cell))) {
+      cut_bins(fields, repair, &frame, cell, cut);
+    }
+    if (au_any((lowest[v / AU_LANES] < 0.0) & au_live(cell))) {
+      fill_negative_bins(fields, repair, &frame, cell);
+    }
+  }
+}
+
+#endif

@@ -1,0 +1,161 @@
+/* The tasks that act on each cell alone: the medium, emission, repair, coupling and held cells. */
+#include "plugins/physics/radiation/kernels/exchange.h"
+#include "plugins/physics/radiation/kernels/medium.h"
+#include "plugins/physics/radiation/kernels/sources.h"
+#include "plugins/physics/radiation/radiation.h"
+
+#define TASK_COUPLE "radiation.couple"
+#define TASK_REPAIR "radiation.repair"
+
+static SourceArgs source_args(const Radiation *self, const AuPack *pack, const AuStage *stage) {
+  return (SourceArgs){
+      .fields = {.intensity = au_field_register(pack, self->intensity, stage->target),
+                 .bins = self->uploads.bins,
+                 .geometry = au_field(pack, self->spacetime->cells),
+                 .frames = au_field(pack, self->frames),
+                 .ledger = au_field(pack, self->ledger),
+                 .alarm = pack->alarm},
+      .repair = {.critical_n0 = self->options->critical_n0,
+                 .ledger_weight = stage->ledger_weight,
+                 .bin_count = self->bin_count,
+                 .fault = self->transport_fault}};
+}
+
+static void emit(void *context, AuPack *pack, const AuStage *stage) {
+  const Radiation *self = context;
+  SourceArgs args = source_args(self, pack, stage);
+  args.table = au_field(pack, self->emission);
+  args.dt = stage->explicit_dt;
+  args.repair.ledger_weight = stage->ledger_dt;
+  if (args.table.data) {
+    au_launch(pack, &radiation_emit_kernel, &args, au_block_box(pack->grid, 0));
+  }
+}
+
+static void repair(void *context, AuPack *pack, const AuStage *stage) {
+  const SourceArgs args = source_args(context, pack, stage);
+  au_launch(pack, &radiation_repair_kernel, &args, au_block_box(pack->grid, 0));
+}
+
+static void hold(void *context, AuPack *pack, const AuStage *stage) {
+  const Radiation *self = context;
+  SourceArgs args = source_args(self, pack, stage);
+  args.table = au_field(pack, self->held);
+  if (args.table.data) {
+    au_launch(pack, &radiation_hold_kernel, &args, au_block_box(pack->grid, 0));
+  }
+}
+
+static MediumArgs medium_args(const Radiation *self, const AuPack *pack, AuField result) {
+  const AuOpacityInterface *opacity = self->options->opacity->interface;
+  return (MediumArgs){.fields = {.primitive = au_field(pack, self->fluid->primitive),
+                                 .geometry = au_field(pack, self->spacetime->cells),
+                                 .frames = au_field(pack, self->frames),
+                                 .opacity_self = self->uploads.opacity_self,
+                                 .opacity_table = self->uploads.opacity_table},
+                      .result = result,
+                      .matter = {.opacity_row = opacity->row,
+                                 .rho_floor = self->fluid->rho_floor,
+                                 .sigma_max = self->fluid->sigma_max,
+                                 .magnetic = self->fluid->magnetic},
+                      .flux = self->flux};
+}
+
+static void describe_medium(void *context, AuPack *pack, const AuStage *stage) {
+  (void)stage;
+  const Radiation *self = context;
+  const MediumArgs args = medium_args(self, pack, au_field(pack, self->medium));
+  au_launch(pack, &radiation_medium_kernel, &args, au_block_box(pack->grid, 1));
+}
+
+static void fill_opacity(void *context, AuPack *pack, AuField values) {
+  const Radiation *self = context;
+  if (self->options->opacity) {
+    const MediumArgs args = medium_args(self, pack, values);
+    au_launch(pack, &radiation_opacity_kernel, &args, au_block_box(pack->grid, 0));
+  }
+}
+
+static void couple(void *context, AuPack *pack, const AuStage *stage) {
+  const Radiation *self = context;
+  const FluidService *fluid = self->fluid;
+  const AuCouplingInterface *coupling = self->options->coupling->interface;
+  const SourceArgs own = source_args(self, pack, stage);
+  const MediumArgs gas = medium_args(self, pack, (AuField){0});
+  const ExchangeArgs args = {.fields = own.fields,
+                             .matter_fields = gas.fields,
+                             .conserved = au_field_register(pack, fluid->conserved, stage->target),
+                             .coupling_self = self->uploads.coupling_self,
+                             .repair = own.repair,
+                             .matter = gas.matter,
+                             .coupling_row = coupling->row,
+                             .dt = stage->implicit_dt,
+                             .gamma = fluid->gamma,
+                             .a_rad = self->service.a_rad,
+                             .compton = self->compton,
+                             .lorentz_max = fluid->lorentz_max,
+                             .gas_evolves = fluid->evolves,
+                             .eddington_fix = self->options->eddington_fix,
+                             .fault = self->exchange_fault};
+  au_launch(pack, &radiation_exchange_kernel, &args, au_block_box(pack->grid, 0));
+}
+
+static void recover_gas(void *context, AuPack *pack, const AuStage *stage) {
+  const FluidService *fluid = ((const Radiation *)context)->fluid;
+  fluid->recover(fluid, pack, stage);
+}
+
+static void add_task(Radiation *self, AuTaskSpec task) {
+  task.context = self;
+  au_sim_add_task(self->sim, &task);
+}
+
+static void add_matter_tasks(Radiation *self) {
+  self->exchange_fault =
+      au_sim_add_fault(self->sim, TASK_COUPLE,
+                       "the opacity or coupling plugin made the intensity not finite (NaN)");
+  if (self->flux != FLUX_UPWIND) {
+    const AuFieldSpec spec = {.name = "radiation.medium", .components = MEDIUM_COMPONENTS, .halo = 1};
+    self->medium = au_sim_add_field(self->sim, &spec);
+    add_task(self, (AuTaskSpec){RADIATION_TASK_MEDIUM, describe_medium,
+                                .after = {FLUID_TASK_GHOSTS_READY}});
+  }
+  const char *gas_ready = self->fluid->evolves ? FLUID_TASK_RECOVER : FLUID_TASK_GHOSTS_READY;
+  add_task(self, (AuTaskSpec){TASK_COUPLE, couple, .after = {AU_TASK_EXPLICIT_DONE, gas_ready}});
+  if (self->fluid->evolves) {
+    add_task(self, (AuTaskSpec){"radiation.recover_gas", recover_gas, .after = {TASK_COUPLE}});
+  }
+  const AuProgram program = {
+      .name = "radiation.matter",
+      .files = {RADIATION_KERNELS "medium.h", RADIATION_KERNELS "exchange.h"},
+      .plugins = {self->options->opacity->plugin, self->options->coupling->plugin}};
+  au_sim_add_program(self->sim, &program);
+}
+
+static AuFieldId add_source_table(const Radiation *self, const char *name) {
+  const AuFieldSpec spec = {.name = name, .components = self->bin_count + 1, .role = AU_ROLE_TABLE};
+  return au_sim_add_field(self->sim, &spec);
+}
+
+void radiation_add_local_tasks(Radiation *self) {
+  static const char *const coefficients[] = {"alpha_a", "alpha_p", "alpha_s"};
+  self->medium = self->emission = self->held = AU_NO_FIELD;
+  self->transport_fault =
+      au_sim_add_fault(self->sim, RADIATION_TASK_TRANSPORT, "the intensity is not finite (NaN)");
+  if (self->options->opacity) {
+    add_matter_tasks(self);
+  } else {
+    add_task(self, (AuTaskSpec){TASK_REPAIR, repair, .after = {AU_TASK_EXPLICIT_DONE}});
+  }
+  if (self->problem->calls->emission) {
+    self->emission = add_source_table(self, "radiation.emission");
+    add_task(self, (AuTaskSpec){"radiation.emit", emit, .after = {RADIATION_TASK_TRANSPORT},
+                                .before = {AU_TASK_EXPLICIT_DONE}});
+  }
+  if (self->problem->calls->held) {
+    self->held = add_source_table(self, "radiation.held");
+    add_task(self, (AuTaskSpec){"radiation.hold", hold, .after = {"?" TASK_COUPLE, "?" TASK_REPAIR}});
+  }
+  au_sim_add_probe(self->sim, &(AuProbe){AU_PROBE_SNAPSHOT, "opacity", 3, coefficients,
+                                         .fill = fill_opacity, .context = self});
+}

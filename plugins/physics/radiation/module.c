@@ -1,0 +1,161 @@
+/* Grey radiation with the intensity discretised in angle (White et al. 2023): the module's life. */
+#include "plugins/physics/radiation/radiation.h"
+
+#include <aureole/reconstruction.h>
+
+static const AuLedgerColumn ledger_columns[LEDGER_COMPONENTS] = {
+    [LEDGER_BOUNDARY] = {"radiation_energy_boundary"},
+    [LEDGER_SOURCE] = {"radiation_energy_source"},
+    [LEDGER_EXCISED] = {"radiation_energy_excised"},
+    [LEDGER_FLOORS] = {"radiation_energy_floors"},
+    [LEDGER_REPAIR_COUNT] = {"intensity_repairs", true},
+    [LEDGER_FLOOR_COUNT] = {"intensity_floors", true},
+    [LEDGER_FAILURE_COUNT] = {"coupling_failures", true},
+    [LEDGER_CLAMP_COUNT] = {"opacity_clamps", true}};
+
+static AuOpacity opacity_on_host(const RadiationService *service, double rho, double temperature) {
+  const Radiation *self = (const Radiation *)service;
+  const AuInstance *opacity = self->options->opacity;
+  double result[4] = {0};
+  if (opacity) {
+    const AuOpacityInterface *calls = opacity->interface;
+    calls->row(opacity->self, self->opacity_table.values, 1, &rho, &temperature, result, 1);
+  }
+  return (AuOpacity){result[0], result[1], result[2], result[3]};
+}
+
+static void warn_of_returning_light(const Radiation *self) {
+  const AuGrid *grid = au_sim_grid(self->sim);
+  bool outflow = false;
+  for (int side = 0; side < 6; side++) {
+    outflow = outflow || grid->axes[side / 2].boundary[side % 2] == AU_BOUNDARY_OUTFLOW;
+  }
+  if (outflow && self->spacetime->traits.horizon > 0.0) {
+    au_note("an \"outflow\" boundary copies intensities, which lets light back in; near a hole, "
+            "\"vacuum\" is safer");
+  }
+}
+
+static AuStatus add_fields(Radiation *self) {
+  AuFieldSpec spec = {.name = "radiation.intensity",
+                      .components = self->bin_count,
+                      .role = AU_ROLE_EVOLVED,
+                      .halo = AU_ALL_GHOSTS};
+  const AuStatus status = radiation_boundary_rules(self, spec.boundary);
+  self->intensity = au_sim_add_field(self->sim, &spec);
+  self->ledger = au_sim_add_ledger(self->sim, "radiation.ledger", ledger_columns, LEDGER_COMPONENTS);
+  radiation_add_tables(self);
+  return status;
+}
+
+static AuStatus configure(void *instance, AuSim *sim) {
+  Radiation *self = instance;
+  self->sim = sim;
+  self->spacetime = au_sim_service(sim, "spacetime");
+  self->fluid = au_sim_service(sim, "fluid");
+  if (!self->options || !self->spacetime) {
+    return self->options ? AU_BAD_INPUT : AU_OK;
+  }
+  const AuStatus options = radiation_check_options(self);
+  const AuStatus tetrad =
+      self->spacetime->adopt_tetrad(self->spacetime, self->options->tetrad, "radiation.tetrad");
+  if (options != AU_OK || tetrad != AU_OK) {
+    return AU_BAD_INPUT;
+  }
+  const AuReconstructionInterface *scheme = self->options->reconstruction->interface;
+  au_sim_grid(sim)->ghosts = AU_MAX(au_sim_grid(sim)->ghosts, scheme->radius + 1);
+  self->service.opacity = opacity_on_host;
+  au_sim_provide(sim, "radiation", &self->service);
+  radiation_add_probes(self);
+  return add_fields(self);
+}
+
+static AuStatus connect(void *instance, AuSim *sim) {
+  Radiation *self = instance;
+  if (self->options) {
+    self->problem = au_sim_service(sim, "problem");
+    radiation_add_transport(self);
+    radiation_add_local_tasks(self);
+    warn_of_returning_light(self);
+  }
+  return AU_OK;
+}
+
+static AuField upload_instance(AuBackend *backend, const AuInstance *instance) {
+  return instance ? au_table_upload(backend, instance->self, instance->plugin->self_size)
+                  : (AuField){0};
+}
+
+static void start(void *instance, AuSim *sim) {
+  Radiation *self = instance;
+  if (!self->options) {
+    return;
+  }
+  AuBackend *backend = au_sim_backend(sim);
+  const AuAngleGrid *grid = &self->service.angles;
+  const AngularTables angular = self->angular = angular_tables_create(grid);
+  const AuOpacityTable table = self->opacity_table;
+  self->uploads = (RadiationUploads){
+      .bins = au_table_upload(backend, grid->bins, grid->bin_count * sizeof *grid->bins),
+      .edges = au_table_upload(backend, angular.edges, sizeof(double) * angular.edge_rows * EDGE_ROW),
+      .rings = au_table_upload(backend, angular.rings, sizeof(double) * angular.ring_values),
+      .reconstruction_self = upload_instance(backend, self->options->reconstruction),
+      .opacity_self = upload_instance(backend, self->options->opacity),
+      .opacity_table = au_table_upload(backend, table.values, sizeof(double) * table.count),
+      .coupling_self = upload_instance(backend, self->options->coupling)};
+}
+
+static AuStatus prepare_pack(void *instance, AuSim *sim, AuPack *pack) {
+  (void)sim;
+  const Radiation *self = instance;
+  if (!self->options) {
+    return AU_OK;
+  }
+  const AuStatus status = radiation_fill_tables(self, pack);
+  return status == AU_OK ? radiation_fill_from_problem(self, pack) : status;
+}
+
+static AuStatus initialise(void *instance, AuSim *sim) {
+  Radiation *self = instance;
+  return self->options ? au_sim_each_pack(sim, radiation_initialise_pack, self) : AU_OK;
+}
+
+static double step_limit(void *instance, AuSim *sim, AuPack *pack) {
+  (void)sim;
+  const Radiation *self = instance;
+  return self->options ? radiation_step_limit(self, pack) : INFINITY;
+}
+
+static void summarise(void *instance, AuSim *sim) {
+  au_sim_report(sim, "angles", ((const Radiation *)instance)->bin_count);
+}
+
+static void destroy(void *instance, AuSim *sim) {
+  Radiation *self = instance;
+  RadiationUploads *uploads = &self->uploads;
+  AuField *tables[] = {&uploads->bins, &uploads->edges, &uploads->rings,
+                       &uploads->reconstruction_self, &uploads->opacity_self,
+                       &uploads->opacity_table, &uploads->coupling_self};
+  for (int n = 0; n < AU_COUNT(tables); n++) {
+    au_table_release(au_sim_backend(sim), tables[n]);
+  }
+  for (int side = 0; side < 6; side++) {
+    free(self->mirrors[side / 2][side % 2]);
+  }
+  angular_tables_free(&self->angular);
+  radiation_free_probes(self);
+}
+
+static const AuModule hooks = {.order = RADIATION_ORDER,
+                               .sources = au_embedded_sources,
+                               .configure = configure,
+                               .connect = connect,
+                               .start = start,
+                               .prepare_pack = prepare_pack,
+                               .initialise = initialise,
+                               .step_limit = step_limit,
+                               .summarise = summarise,
+                               .destroy = destroy};
+
+AU_MODULE_PLUGIN(hooks, .name = "radiation", .help = "Grey radiation, discretised in angle",
+                 .options = radiation_section, .self_size = sizeof(Radiation));

@@ -1,0 +1,98 @@
+/* The radiation module's instance, and what its files offer each other. */
+#ifndef PLUGINS_PHYSICS_RADIATION_RADIATION_H
+#define PLUGINS_PHYSICS_RADIATION_RADIATION_H
+
+#include "plugins/physics/fluid/service.h"
+#include "plugins/physics/problem/service.h"
+#include "plugins/physics/radiation/angular_tables.h"
+#include "plugins/physics/radiation/service.h"
+#include "plugins/physics/spacetime/service.h"
+
+typedef struct {
+  AuInstance *angles;
+  AuInstance *tetrad;
+  AuInstance *reconstruction;
+  int angular_reconstruction;
+  int flux;
+  AuInstance *opacity;
+  AuInstance *coupling;
+  AuFlag compton;
+  double a_rad;
+  AuFlag eddington_fix;
+  double critical_n0;
+  double optical_depth_factor;
+} RadiationOptions;
+
+/* Tables that all packs share, on the back end. */
+typedef struct {
+  AuField bins;
+  AuField edges;
+  AuField rings;
+  AuField reconstruction_self;
+  AuField opacity_self;
+  AuField opacity_table;
+  AuField coupling_self;
+} RadiationUploads;
+
+typedef struct {
+  RadiationService service; /* first, so that its functions find the rest */
+  RadiationOptions *options; /* NULL in a run without radiation */
+  AuSim *sim;
+  SpacetimeService *spacetime;
+  const FluidService *fluid; /* NULL in vacuum */
+  const ProblemService *problem;
+
+  int bin_count;
+  AngularTables angular;
+  int *mirrors[3][2];
+  AuOpacityTable opacity_table;
+  double compton; /* k T / (m_e c^2) at code temperature 1, or 0 */
+  int flux;       /* in effect: without opacity every flux is the upwind one */
+  RadiationUploads uploads;
+
+  AuFieldId intensity;
+  AuFieldId frames;
+  AuFieldId crossings[3];
+  AuFieldId turning; /* this and the next two are released in packs where they are all zero */
+  AuFieldId emission;
+  AuFieldId held;
+  AuFieldId medium;
+  AuFieldId skins[3];
+  AuFieldId ledger;
+  int transport_fault;
+  int exchange_fault;
+
+  /* For outputs. */
+  struct StressProbe *stress_probes;
+  char **bin_names;
+  double *bin_columns;
+  double indicator_offset;
+} Radiation;
+
+#define RADIATION_KERNELS "plugins/physics/radiation/kernels/"
+#define RADIATION_TASK_MEDIUM "radiation.medium"
+#define RADIATION_TASK_TRANSPORT "radiation.transport"
+
+/* options.c: the section's table, and the checks that need more than one option. */
+extern const AuOption radiation_section[];
+AuStatus radiation_check_options(Radiation *self);
+
+/* mirrors.c: the rules for the ghosts of the intensities. */
+AuStatus radiation_boundary_rules(Radiation *self, AuGhostSpec rules[3][2]);
+
+/* tables.c: frames, crossings and turning. */
+void radiation_add_tables(Radiation *self);
+AuStatus radiation_fill_tables(const Radiation *self, AuPack *pack);
+
+/* state.c: all that comes from the problem. */
+AuStatus radiation_fill_from_problem(const Radiation *self, AuPack *pack);
+AuStatus radiation_initialise_pack(void *context, AuPack *pack);
+
+/* transport.c, local.c and probes.c register their tasks, kernels and outputs. */
+void radiation_add_transport(Radiation *self);
+double radiation_step_limit(const Radiation *self, const AuPack *pack);
+void radiation_add_local_tasks(Radiation *self);
+void radiation_add_probes(Radiation *self);
+void radiation_free_probes(Radiation *self);
+
+#endif

@@ -1,0 +1,109 @@
+/* The tasks that move radiation: ghosts, transport and refluxing; and their limit on the step. */
+#include "plugins/physics/radiation/kernels/transport.h"
+#include "plugins/physics/radiation/radiation.h"
+
+static TurningFields turning_fields(const Radiation *self, const AuPack *pack,
+                                    const AuStage *stage) {
+  return (TurningFields){.source = au_field_register(pack, self->intensity, stage->source),
+                         .target = au_field_register(pack, self->intensity, stage->target),
+                         .bins = self->uploads.bins,
+                         .turning = au_field(pack, self->turning),
+                         .edges = self->uploads.edges,
+                         .rings = self->uploads.rings};
+}
+
+static AngularGrid angular_grid(const Radiation *self, const AuStage *stage) {
+  return (AngularGrid){.bin_count = self->bin_count,
+                       .edge_rows = self->angular.edge_rows,
+                       .antipodal = self->angular.antipodal,
+                       .reconstruction =
+                           stage->first_order ? ANGULAR_DC : self->options->angular_reconstruction};
+}
+
+static void transport(void *context, AuPack *pack, const AuStage *stage) {
+  const Radiation *self = context;
+  const AuReconstructionInterface *scheme = self->options->reconstruction->interface;
+  TransportArgs args = {.fields = turning_fields(self, pack, stage),
+                        .base = au_field(pack, self->intensity),
+                        .geometry = au_field(pack, self->spacetime->cells),
+                        .medium = au_field(pack, self->medium),
+                        .sides = pack->side_table,
+                        .ledger = au_field(pack, self->ledger),
+                        .reconstruction_self = self->uploads.reconstruction_self,
+                        .reconstructor = {scheme->row, stage->first_order},
+                        .grid = angular_grid(self, stage),
+                        .base_weight = stage->base_weight,
+                        .source_weight = stage->source_weight,
+                        .dt = stage->explicit_dt,
+                        .ledger_dt = stage->ledger_dt,
+                        .depth_dt = self->options->optical_depth_factor * stage->explicit_dt,
+                        .turns = au_field(pack, self->turning).data != NULL};
+  for (int axis = 0; axis < 3; axis++) {
+    args.faces[axis] = (FaceTables){au_field(pack, self->crossings[axis]),
+                                    au_field(pack, self->spacetime->faces[axis])};
+    args.skins[axis] = au_field(pack, self->skins[axis]);
+    args.cells[axis] = pack->grid->block[axis];
+    for (int upper = 0; upper < 2; upper++) {
+      args.vacuum[axis][upper] = pack->grid->axes[axis].boundary[upper] == AU_BOUNDARY_VACUUM;
+    }
+  }
+  const AuKernel *kernels[] = {[FLUX_UPWIND] = &transport_upwind_kernel,
+                               [FLUX_OPTICAL_DEPTH] = &transport_optical_depth_kernel,
+                               [FLUX_ASYMPTOTIC] = &transport_asymptotic_kernel};
+  au_launch(pack, kernels[self->flux], &args, au_block_box(pack->grid, 0));
+}
+
+double radiation_step_limit(const Radiation *self, const AuPack *pack) {
+  if (!au_field(pack, self->turning).data) {
+    return INFINITY;
+  }
+  const AuStage any_stage = {0};
+  const EmptyingArgs args = {turning_fields(self, pack, &any_stage), au_scratch_create(pack, 1, 0),
+                             angular_grid(self, &any_stage)};
+  au_launch(pack, &radiation_emptying_rate_kernel, &args, au_block_box(pack->grid, 0));
+  double *rates = AU_NEW(double, pack->block_count);
+  au_pack_reduce(pack, args.result, 1, AU_REDUCE_MAX, rates);
+  double fastest = 0.0;
+  for (int block = 0; block < pack->block_count; block++) {
+    fastest = fmax(fastest, rates[block]);
+  }
+  free(rates);
+  au_scratch_release(pack, args.result);
+  return 1.0 / fastest;
+}
+
+static void add_refluxing(Radiation *self) {
+  static const char *const names[] = {"radiation.skin1", "radiation.skin2", "radiation.skin3"};
+  const AuGrid *grid = au_sim_grid(self->sim);
+  AuTaskSpec task = {.name = "radiation.reflux",
+                     .transfer = {.kind = AU_TRANSFER_REFLUX, .field_count = 4, {self->intensity}},
+                     .after = {RADIATION_TASK_TRANSPORT, "?radiation.emit"},
+                     .before = {AU_TASK_EXPLICIT_DONE}};
+  for (int axis = 0; axis < 3; axis++) {
+    const AuFieldSpec skin = {.name = names[axis],
+                              .components = self->bin_count,
+                              .centring = AU_AT_SKIN,
+                              .skin_axis = axis};
+    const bool needed = grid->multilevel && grid->active[axis];
+    self->skins[axis] = needed ? au_sim_add_field(self->sim, &skin) : AU_NO_FIELD;
+    task.transfer.fields[1 + axis] = self->skins[axis];
+  }
+  if (grid->multilevel) {
+    au_sim_add_task(self->sim, &task);
+  }
+}
+
+void radiation_add_transport(Radiation *self) {
+  const AuTransferSpec ghosts = {
+      .kind = AU_TRANSFER_GHOSTS, .field_count = 1, .fields = {self->intensity}, .faces_only = true};
+  au_sim_add_task(self->sim, &(AuTaskSpec){.name = "radiation.ghosts", .transfer = ghosts});
+  au_sim_add_task(self->sim, &(AuTaskSpec){.name = RADIATION_TASK_TRANSPORT,
+                                           .run = transport,
+                                           .context = self,
+                                           .after = {"radiation.ghosts", "?" RADIATION_TASK_MEDIUM},
+                                           .before = {AU_TASK_EXPLICIT_DONE}});
+  add_refluxing(self);
+  au_sim_add_program(self->sim, &(AuProgram){.name = "radiation.transport",
+                                             .files = {RADIATION_KERNELS "transport.h"},
+                                             .plugins = {self->options->reconstruction->plugin}});
+}
