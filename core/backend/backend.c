@@ -6,7 +6,7 @@
 const AuOption au_backend_options[] = {
     AU_CHOICE(AuBackendOptions, name, .choices = "cpu|opencl", .fallback = "\"cpu\"",
               .help = "Where the fields live and the kernels run"),
-    AU_TEXT(AuBackendOptions, device, .optional = true,
+    AU_TEXT(AuBackendOptions, device, .optional = true, .range = "[0, inf)",
             .help = "OpenCL device: gpu, cpu, accelerator, an index, or a part of its name"),
     AU_INTEGER(AuBackendOptions, buffer_bytes, .optional = true, .range = "[1, inf)",
                .unit = "bytes", .help = "OpenCL: largest buffer, if below the device's own limit"),

@@ -47,6 +47,13 @@ typedef AuCell AuStrip;
 #define AU_STRIP_ROOM (AU_STRIP + 2 * AU_MAX_LANES)
 #endif
 
+/* Before a short loop whose index should be a constant in its body, such as one over the axes. */
+#ifdef __clang__
+#define AU_UNROLL _Pragma("unroll")
+#else
+#define AU_UNROLL _Pragma("GCC unroll 8")
+#endif
+
 /* The lanes that start `offset` cells into a strip: for (v = 0; v < strip.count; v += AU_LANES). */
 AU_FUNCTION AuCell au_strip_cell(AuStrip strip, int offset) {
   strip.i += offset;

@@ -70,7 +70,8 @@ static void fill_line(const AuAngleGrid *grid, const Side *side, double *row) {
   const int behind = edge->beyond[side->end] >= 0 ? edge->beyond[side->end] : side->bin;
   const double reach = angle3(centre, edge->midpoint);
   row[RING_BEHIND] = behind;
-  row[RING_REACH] = behind == side->bin ? 0.0 : reach / angle3(centre, grid->bins[behind].direction);
+  row[RING_REACH] =
+      behind == side->bin ? 0.0 : reach / angle3(centre, grid->bins[behind].direction);
   row[RING_REACH + 1] = reach / hypot(side->neighbour[0], side->neighbour[1]);
 }
 
@@ -96,7 +97,8 @@ static void fill_ring_row(const Rings *rings, int number, double *row) {
     fill_line(rings->grid, side, row);
   }
   if (rings->grid->supports_mapr) {
-    const int next = number + 1 < rings->first[side->bin + 1] ? number + 1 : rings->first[side->bin];
+    const int next =
+        number + 1 < rings->first[side->bin + 1] ? number + 1 : rings->first[side->bin];
     fill_plane(rings->grid, side, &rings->sides[next], row);
   }
 }

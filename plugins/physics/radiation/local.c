@@ -111,11 +111,11 @@ static void add_task(Radiation *self, AuTaskSpec task) {
 }
 
 static void add_matter_tasks(Radiation *self) {
-  self->exchange_fault =
-      au_sim_add_fault(self->sim, TASK_COUPLE,
-                       "the opacity or coupling plugin made the intensity not finite (NaN)");
+  self->exchange_fault = au_sim_add_fault(
+      self->sim, TASK_COUPLE, "the opacity or coupling plugin made the intensity not finite (NaN)");
   if (self->flux != FLUX_UPWIND) {
-    const AuFieldSpec spec = {.name = "radiation.medium", .components = MEDIUM_COMPONENTS, .halo = 1};
+    const AuFieldSpec spec = {
+        .name = "radiation.medium", .components = MEDIUM_COMPONENTS, .halo = 1};
     self->medium = au_sim_add_field(self->sim, &spec);
     add_task(self, (AuTaskSpec){RADIATION_TASK_MEDIUM, describe_medium,
                                 .after = {FLUID_TASK_GHOSTS_READY}});
@@ -154,7 +154,8 @@ void radiation_add_local_tasks(Radiation *self) {
   }
   if (self->problem->calls->held) {
     self->held = add_source_table(self, "radiation.held");
-    add_task(self, (AuTaskSpec){"radiation.hold", hold, .after = {"?" TASK_COUPLE, "?" TASK_REPAIR}});
+    add_task(self,
+             (AuTaskSpec){"radiation.hold", hold, .after = {"?" TASK_COUPLE, "?" TASK_REPAIR}});
   }
   au_sim_add_probe(self->sim, &(AuProbe){AU_PROBE_SNAPSHOT, "opacity", 3, coefficients,
                                          .fill = fill_opacity, .context = self});

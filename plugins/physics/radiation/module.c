@@ -43,7 +43,8 @@ static AuStatus add_fields(Radiation *self) {
                       .halo = AU_ALL_GHOSTS};
   const AuStatus status = radiation_boundary_rules(self, spec.boundary);
   self->intensity = au_sim_add_field(self->sim, &spec);
-  self->ledger = au_sim_add_ledger(self->sim, "radiation.ledger", ledger_columns, LEDGER_COMPONENTS);
+  self->ledger =
+      au_sim_add_ledger(self->sim, "radiation.ledger", ledger_columns, LEDGER_COMPONENTS);
   radiation_add_tables(self);
   return status;
 }
@@ -97,7 +98,8 @@ static void start(void *instance, AuSim *sim) {
   const AuOpacityTable table = self->opacity_table;
   self->uploads = (RadiationUploads){
       .bins = au_table_upload(backend, grid->bins, grid->bin_count * sizeof *grid->bins),
-      .edges = au_table_upload(backend, angular.edges, sizeof(double) * angular.edge_rows * EDGE_ROW),
+      .edges =
+          au_table_upload(backend, angular.edges, sizeof(double) * angular.edge_rows * EDGE_ROW),
       .rings = au_table_upload(backend, angular.rings, sizeof(double) * angular.ring_values),
       .reconstruction_self = upload_instance(backend, self->options->reconstruction),
       .opacity_self = upload_instance(backend, self->options->opacity),
@@ -133,9 +135,10 @@ static void summarise(void *instance, AuSim *sim) {
 static void destroy(void *instance, AuSim *sim) {
   Radiation *self = instance;
   RadiationUploads *uploads = &self->uploads;
-  AuField *tables[] = {&uploads->bins, &uploads->edges, &uploads->rings,
-                       &uploads->reconstruction_self, &uploads->opacity_self,
-                       &uploads->opacity_table, &uploads->coupling_self};
+  AuField *tables[] = {&uploads->bins,         &uploads->edges,
+                       &uploads->rings,        &uploads->reconstruction_self,
+                       &uploads->opacity_self, &uploads->opacity_table,
+                       &uploads->coupling_self};
   for (int n = 0; n < AU_COUNT(tables); n++) {
     au_table_release(au_sim_backend(sim), tables[n]);
   }

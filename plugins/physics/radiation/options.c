@@ -1,10 +1,6 @@
 /* The `radiation` section, and the checks that look at more than one of its options. */
 #include "plugins/physics/radiation/radiation.h"
 
-#include <string.h>
-
-#define DEFAULT_COUPLING "quartic"
-
 static const AuOption options[] = {
     AU_PLUGIN_CHOICE(RadiationOptions, angles, "angles", .frozen = true,
                      .help = "The grid of directions"),
@@ -20,14 +16,15 @@ static const AuOption options[] = {
               .help = "Spatial flux; only asymptotic diffuses rightly through thick cells"),
     AU_PLUGIN_CHOICE(RadiationOptions, opacity, "opacity", .optional = true,
                      .help = "Absorption and scattering; without it the gas is transparent"),
-    AU_PLUGIN_CHOICE(RadiationOptions, coupling, "coupling", .fallback = "\"" DEFAULT_COUPLING "\"",
+    AU_PLUGIN_CHOICE(RadiationOptions, coupling, "coupling", .fallback = "\"newton\"",
                      .help = "The implicit exchange with the gas"),
     AU_BOOLEAN(RadiationOptions, compton, .fallback = "false",
                .help = "Grey Compton heating and cooling; needs units"),
     AU_NUMBER(RadiationOptions, a_rad, .optional = true, .range = "(0, inf)", .frozen = true,
               .help = "Radiation constant in code units, for runs without units"),
     AU_BOOLEAN(RadiationOptions, eddington_fix, .fallback = "false",
-               .help = "On 1 x 4 angles: keep the fluid-frame shear at zero, as linear theory does"),
+               .help =
+                   "On 1 x 4 angles: keep the fluid-frame shear at zero, as linear theory does"),
     AU_NUMBER(RadiationOptions, critical_n0, .fallback = "0.1", .range = "(0, 1)",
               .help = "Near an ergosphere, bins with a smaller |n_0| are emptied"),
     AU_NUMBER(RadiationOptions, optical_depth_factor, .fallback = "1", .range = "(0, inf)",
@@ -103,9 +100,9 @@ static void apply_units(Radiation *self, Verdict *verdict) {
   if (units) {
     self->service.a_rad =
         AU_CGS_RADIATION_CONSTANT * pow(units->temperature, 4) / (units->density * c_squared);
-    self->compton = self->options->compton ? AU_CGS_BOLTZMANN * units->temperature /
-                                                 (AU_CGS_ELECTRON_MASS * c_squared)
-                                           : 0.0;
+    self->compton = self->options->compton
+                        ? AU_CGS_BOLTZMANN * units->temperature / (AU_CGS_ELECTRON_MASS * c_squared)
+                        : 0.0;
   }
 }
 
@@ -127,7 +124,7 @@ static void check_transparent(const RadiationOptions *chosen, Verdict *verdict) 
   static const char why[] = "has no effect without \"radiation.opacity\"";
   refuse_if(verdict, chosen->compton, "radiation.compton", why);
   refuse_if(verdict, chosen->eddington_fix, "radiation.eddington_fix", why);
-  if (strcmp(chosen->coupling->plugin->name, DEFAULT_COUPLING) != 0) {
+  if (au_config_has(verdict->config, "radiation.coupling")) {
     au_note("radiation.coupling %s", why);
   }
 }

@@ -17,7 +17,8 @@ static MomentArgs moment_args(const Radiation *self, const AuPack *pack, AuField
                       .bins = self->uploads.bins,
                       .geometry = au_field(pack, self->spacetime->cells),
                       .frames = au_field(pack, self->frames),
-                      .primitive = au_field(pack, self->fluid ? self->fluid->primitive : AU_NO_FIELD),
+                      .primitive =
+                          au_field(pack, self->fluid ? self->fluid->primitive : AU_NO_FIELD),
                       .ledger = au_field(pack, self->ledger),
                       .result = result,
                       .offset = self->indicator_offset,

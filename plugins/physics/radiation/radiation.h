@@ -35,7 +35,7 @@ typedef struct {
 } RadiationUploads;
 
 typedef struct {
-  RadiationService service; /* first, so that its functions find the rest */
+  RadiationService service;  /* first, so that its functions find the rest */
   RadiationOptions *options; /* NULL in a run without radiation */
   AuSim *sim;
   SpacetimeService *spacetime;

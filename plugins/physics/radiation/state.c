@@ -22,7 +22,8 @@ static double minerbo(double energy, double flux, double along) {
     return (energy + 3.0 * along) / (4.0 * AU_PI);
   }
   const double f = flux / energy;
-  const double linear = ((2.0 - 3.0 * f) * flux + along) / (9.0 * AU_PI * f * (1.0 - f) * (1.0 - f));
+  const double linear =
+      ((2.0 - 3.0 * f) * flux + along) / (9.0 * AU_PI * f * (1.0 - f) * (1.0 - f));
   return f < 1.0 ? fmax(linear, 0.0) : NAN;
 }
 

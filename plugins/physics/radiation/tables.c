@@ -146,7 +146,8 @@ static AuStatus fill_cells(const Tables *tables, bool *turns) {
                               "is singular at (%g, %g, %g)", point.x[0], point.x[1], point.x[2]);
     }
     for (int n = 0; regular && n < FRAME_COMPONENTS; n++) {
-      *au_address(tables->frames, cell, n) = dot3(point.g[n % 3 + 1] + 1, point.tetrad[n / 3 + 1] + 1);
+      *au_address(tables->frames, cell, n) =
+          dot3(point.g[n % 3 + 1] + 1, point.tetrad[n / 3 + 1] + 1);
     }
     *turns |= evolved && fill_turning(tables, cell, &point);
   }
@@ -156,9 +157,9 @@ static AuStatus fill_cells(const Tables *tables, bool *turns) {
 AuStatus radiation_fill_tables(const Radiation *self, AuPack *pack) {
   Tables tables = {.self = self, .pack = pack};
   const AuFieldId ids[] = {self->spacetime->cells, self->crossings[0], self->crossings[1],
-                           self->crossings[2], self->frames, self->turning};
-  AuField *mapped[] = {&tables.geometry, &tables.crossings[0], &tables.crossings[1],
-                       &tables.crossings[2], &tables.frames, &tables.turning};
+                           self->crossings[2],     self->frames,       self->turning};
+  AuField *mapped[] = {&tables.geometry,     &tables.crossings[0], &tables.crossings[1],
+                       &tables.crossings[2], &tables.frames,       &tables.turning};
   for (int n = 0; n < AU_COUNT(ids); n++) {
     if (ids[n] != AU_NO_FIELD) {
       *mapped[n] = au_field_map(pack, au_field(pack, ids[n]), n ? AU_WRITE : AU_READ);

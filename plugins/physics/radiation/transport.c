@@ -94,8 +94,10 @@ static void add_refluxing(Radiation *self) {
 }
 
 void radiation_add_transport(Radiation *self) {
-  const AuTransferSpec ghosts = {
-      .kind = AU_TRANSFER_GHOSTS, .field_count = 1, .fields = {self->intensity}, .faces_only = true};
+  const AuTransferSpec ghosts = {.kind = AU_TRANSFER_GHOSTS,
+                                 .field_count = 1,
+                                 .fields = {self->intensity},
+                                 .faces_only = true};
   au_sim_add_task(self->sim, &(AuTaskSpec){.name = "radiation.ghosts", .transfer = ghosts});
   au_sim_add_task(self->sim, &(AuTaskSpec){.name = RADIATION_TASK_TRANSPORT,
                                            .run = transport,

@@ -109,13 +109,15 @@ AU_FUNCTION void remove_shear(const ExchangeArgs *args, const AuCouplingCell *ce
   AuReal pattern_shear = au_real(0.0);
   for (int n = 0; n < args->repair.bin_count; n++) {
     const Bin bin = bin_at(args->fields.bins, n);
-    const AuReal weight = along_bin(bin, first[0], first + 1) * along_bin(bin, second[0], second + 1);
+    const AuReal weight =
+        along_bin(bin, first[0], first + 1) * along_bin(bin, second[0], second + 1);
     shear += weight * au_intensity(cell, n);
     pattern_shear += weight * (bin.n[0] * bin.n[1]);
   }
   for (int n = 0; n < args->repair.bin_count; n++) {
     const Bin bin = bin_at(args->fields.bins, n);
-    au_set_intensity(cell, n, au_intensity(cell, n) - shear / pattern_shear * (bin.n[0] * bin.n[1]));
+    au_set_intensity(cell, n,
+                     au_intensity(cell, n) - shear / pattern_shear * (bin.n[0] * bin.n[1]));
   }
 }
 
@@ -152,7 +154,8 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
                                 au_address(args->fields.intensity, cell, 0),
                                 args->fields.intensity.component_stride,
                                 cell.count};
-  const AuMask clamped = local_opacity(&args->matter_fields, &args->matter, &gas, cell).clamped != 0.0;
+  const AuMask clamped =
+      local_opacity(&args->matter_fields, &args->matter, &gas, cell).clamped != 0.0;
   const Moments before = to_intensity(args, &frame, &local);
   const AuMask failed = call_coupling(args, model, &local);
   if (args->eddington_fix) {

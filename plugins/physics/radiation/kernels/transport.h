@@ -204,7 +204,8 @@ AU_FUNCTION void transport_strip(const TransportArgs *args, AuStrip strip, int f
     AuReal outflow[STRIP_VECTORS];
     AU_UNROLL for (int axis = 0; axis < 3; axis++) {
       if (axis == 0 || args->cells[axis] > 1) {
-        const Ray ray = {&passages[axis], {{0}, {0}}, bin_at(args->fields.bins, bin), bin, axis, flux};
+        const Ray ray = {
+            &passages[axis], {{0}, {0}}, bin_at(args->fields.bins, bin), bin, axis, flux};
         add_outflow(args, ray, strip, outflow);
       }
     }

@@ -158,7 +158,8 @@ AU_FUNCTION void turn_out_of_bin(const TurningFields *fields, AngularGrid grid, 
                               : line_change(fields->source, cell, q, row);
     const AuReal flux = outward_rate(turning, row) * (q + au_clamp(change, -au_abs(q), au_abs(q)));
     const int neighbour = (int)row[RING_NEIGHBOUR];
-    au_add(fields->target, cell, neighbour, flux * (1.0 / bin_at(fields->bins, neighbour).solid_angle));
+    au_add(fields->target, cell, neighbour,
+           flux * (1.0 / bin_at(fields->bins, neighbour).solid_angle));
     lost += flux;
   }
   au_add(fields->target, cell, bin, lost * (-1.0 / bin_at(fields->bins, bin).solid_angle));
