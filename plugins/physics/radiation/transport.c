@@ -8,8 +8,7 @@ static TurningFields turning_fields(const Radiation *self, const AuPack *pack,
                          .target = au_field_register(pack, self->intensity, stage->target),
                          .bins = self->uploads.bins,
                          .turning = au_field(pack, self->turning),
-                         .edges = self->uploads.edges,
-                         .rings = self->uploads.rings};
+                         .table = self->uploads.rings};
 }
 
 static AngularGrid angular_grid(const Radiation *self, const AuStage *stage) {
@@ -38,6 +37,9 @@ static void transport(void *context, AuPack *pack, const AuStage *stage) {
                         .ledger_dt = stage->ledger_dt,
                         .depth_dt = self->options->optical_depth_factor * stage->explicit_dt,
                         .turns = au_field(pack, self->turning).data != NULL};
+  if (args.grid.reconstruction == ANGULAR_DC) {
+    args.fields.table = self->uploads.edges;
+  }
   for (int axis = 0; axis < 3; axis++) {
     args.faces[axis] = (FaceTables){au_field(pack, self->crossings[axis]),
                                     au_field(pack, self->spacetime->faces[axis])};

@@ -12,8 +12,7 @@ typedef struct {
   AuField target;
   AuField bins;
   AuField turning; /* no data where light does not turn */
-  AuField edges;
-  AuField rings;
+  AuField table;   /* of edges for donor cells, otherwise of rings */
 } TurningFields;
 
 typedef struct {
@@ -84,7 +83,7 @@ AU_FUNCTION void turn_by_edges(const TurningFields *fields, AngularGrid grid, Au
                                const Turning *turning) {
   const int vectors = (strip.count + AU_LANES - 1) / AU_LANES;
   for (int edge = 0; edge < grid.edge_rows; edge++) {
-    AU_GLOBAL const double *row = fields->edges.data + (AuInteger)edge * EDGE_ROW;
+    AU_GLOBAL const double *row = fields->table.data + (AuInteger)edge * EDGE_ROW;
     AuReal odd[STRIP_VECTORS];
     AuReal even[STRIP_VECTORS];
     half_rates(turning, vectors, row, 0, odd);
@@ -145,7 +144,7 @@ AU_FUNCTION void turn_out_of_bin(const TurningFields *fields, AngularGrid grid, 
   if (!au_any((q != 0.0) & au_live(cell))) {
     return;
   }
-  const Ring ring = ring_of(fields->rings, grid.bin_count, bin);
+  const Ring ring = ring_of(fields->table, grid.bin_count, bin);
   AuReal gradient[2] = {au_real(0.0), au_real(0.0)};
   if (grid.reconstruction == ANGULAR_MAPR) {
     flattest_plane(fields->source, cell, q, ring, gradient);
@@ -195,7 +194,7 @@ AU_FUNCTION void radiation_emptying_rate(const EmptyingArgs *args, AuCell cell) 
   turning_load(&turning, args->fields.turning, cell, 1.0);
   AuReal largest = au_real(0.0);
   for (int bin = 0; bin < args->grid.bin_count; bin++) {
-    const Ring ring = ring_of(args->fields.rings, args->grid.bin_count, bin);
+    const Ring ring = ring_of(args->fields.table, args->grid.bin_count, bin);
     AuReal rate = au_real(0.0);
     for (int side = 0; side < ring.count; side++) {
       rate += outward_rate(&turning, ring_row(ring, side));
