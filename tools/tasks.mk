@@ -81,8 +81,8 @@ format:
 	@clang-format -i $(C_FILES)
 	@$(IN_PYTHON) lint -m ruff format
 
-# Each tests/fuzz/NAME.c is a libFuzzer target, and starts from the files of tests/fuzz/NAME/, or else
-# configs/. It is linked as the program is, so that it can open the plugins.
+# Each tests/fuzz/NAME.c is a libFuzzer target, which starts from the files of tests/fuzz/NAME/.
+# It is linked as the program is, so that it can open the plugins.
 FUZZ = $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS = 600
 FUZZ_BUILD = build-fuzz
@@ -94,7 +94,7 @@ fuzz:
 	  mkdir -p $(FUZZ_BUILD)/corpus/$$name; \
 	  $(FUZZ_BUILD)/bin/fuzz_$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 -max_len=8192 \
 	    -artifact_prefix=$(FUZZ_BUILD)/ $(FUZZ_BUILD)/corpus/$$name \
-	    $$(ls -d tests/fuzz/$$name/ 2>/dev/null || echo configs); \
+	    tests/fuzz/$$name/; \
 	done
 
 .PHONY: fuzz-plugins
@@ -102,3 +102,6 @@ fuzz-plugins: $(PLUGINS)
 
 $(BUILD)/bin/fuzz_%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(CORE_OBJECTS))
 	$(call step,link    $@)$(LINK) -fsanitize=fuzzer -rdynamic -o $@ $^ $(CORE_LIBS)
+
+$(BUILD)/bin/fuzz_opacity_table: $(call objects,$(wildcard plugins/opacity/table/*.c)) \
+                                 $(BUILD)/obj/plugins/opacity/table/sources.o

@@ -121,10 +121,10 @@ static cJSON *parse_number(Parser *parser, size_t length) {
   char *end = NULL;
   const double number = strtod(parser->at, &end);
   const int quoted = (int)AU_MIN(length, MAX_QUOTED);
-  if (!isfinite(number)) {
+  if (!isfinite(number) && end == parser->at + length) {
     return stop(parser, "%.*s is not a finite number", quoted, parser->at);
   }
-  if (end == parser->at) {
+  if (!strchr("+-.0123456789", *parser->at)) {
     return expected(parser, "a value (text needs double quotes)");
   }
   if (number_length(parser->at) != length) {
