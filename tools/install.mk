@@ -43,3 +43,10 @@ dist:
 	  --owner=0 --group=0 --exclude=__pycache__ --exclude='.*_cache' --exclude='*.egg-info' \
 	  --exclude=tools/build $(SHIPPED)
 	@echo $(ARCHIVE)
+
+# At a release: keeps the public headers, and plugins that use them, for the tests of later ones.
+FROZEN = tests/frozen/$(basename $(VERSION))
+.PHONY: freeze
+freeze:
+	@mkdir -p $(FROZEN)
+	cp -R core/include templates $(FROZEN)

@@ -103,5 +103,4 @@ fuzz-plugins: $(PLUGINS)
 $(BUILD)/bin/fuzz_%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(CORE_OBJECTS))
 	$(call step,link    $@)$(LINK) -fsanitize=fuzzer -rdynamic -o $@ $^ $(CORE_LIBS)
 
-$(BUILD)/bin/fuzz_opacity_table: $(call objects,$(wildcard plugins/opacity/table/*.c)) \
-                                 $(BUILD)/obj/plugins/opacity/table/sources.o
+$(BUILD)/bin/fuzz_opacity_table: $(call objects,$(wildcard plugins/opacity/table/*.c))

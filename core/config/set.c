@@ -56,7 +56,7 @@ static cJSON *open_child(cJSON *parent, cJSON *child, const char *name, const ch
     return child;
   }
   cJSON *opened = starts_with_index(rest) ? cJSON_CreateArray() : cJSON_CreateObject();
-  au_json_set_origin(opened, is_bare ? au_json_origin(child) : AU_FROM_SET_PATH);
+  au_json_set_origin(opened, AU_FROM_SET_PATH);
   if (is_bare) {
     cJSON_AddItemToObject(opened, AU_BARE_KEY, cJSON_Duplicate(child, false));
   }

@@ -1,0 +1,112 @@
+"""Finding plugins, refusing files that are none, and loading those of other releases."""
+
+import shutil
+
+import harness
+import pytest
+import scaffold
+
+HEADERS = harness.BUILD / "include"
+FROZEN = harness.ROOT / "tests" / "frozen" / "1.0"
+METRIC = (harness.ROOT / "templates" / "metric.c").read_text()
+
+
+def build(source, library, headers=HEADERS):
+    library.parent.mkdir(exist_ok=True)
+    library.with_suffix(".c").write_text(source)
+    flags = ["-std=c11", "-O1", "-fPIC", "-shared", f"-I{headers}"]
+    scaffold.shell("cc", *flags, "-o", library, f"{library.stem}.c", "-lm", cwd=library.parent)
+
+
+def edited_headers(folder, old, new):
+    shutil.copytree(HEADERS, folder / "include")
+    header = folder / "include" / "aureole" / "plugin.h"
+    assert old in header.read_text()
+    header.write_text(header.read_text().replace(old, new))
+    return folder / "include"
+
+
+def check(metric, folder):
+    flags = harness.set_flags({"metric": metric})
+    search = {"AUREOLE_PLUGIN_PATH": f"{folder}/empty::{folder}"}
+    return harness.aureole("check", harness.CONFIGS / "shock.json", *flags, env=search, cwd=folder)
+
+
+def assert_refused(folder, cause):
+    done = check("mine", folder)
+    assert done.returncode == 2
+    [said] = done.stderr.splitlines()
+    for part in (cause, f"{folder}/mine.so", f"{folder}/empty", f"{harness.BUILD}/lib/aureole"):
+        assert part in said
+
+
+def test_a_file_that_is_no_plugin_is_refused(tmp_path):
+    library = tmp_path / "mine.so"
+    library.write_text("some text")
+    assert_refused(tmp_path, "is not a plugin")
+    build("int answer = 42;", library)
+    assert_refused(tmp_path, "does not export au_plugin")
+    library.write_bytes(library.read_bytes()[:3000])
+    assert_refused(tmp_path, "cut short")
+
+
+def test_a_plugin_of_another_kind_is_refused(tmp_path):
+    build((harness.ROOT / "templates" / "angles.c").read_text(), tmp_path / "mine.so")
+    assert_refused(tmp_path, "of the kind angles, not metric")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("AU_ABI_VERSION 1", "AU_ABI_VERSION 2", "ABI version 2"),
+        (".revision = (kind_revision)", ".revision = 99", "revision 99"),
+    ],
+)
+def test_a_plugin_for_another_interface_is_refused(old, new, cause, tmp_path):
+    build(METRIC, tmp_path / "mine.so", edited_headers(tmp_path, old, new))
+    assert_refused(tmp_path, cause)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (".self_size = sizeof(Plummer)", ".self_size = 0", "is .self_size set?"),
+        ('"[0, inf)"', '"positive"', '"mass" that has a .range that is no interval'),
+        ('.fallback = "1"', '.fallback = "one"', "not JSON"),
+    ],
+)
+def test_a_wrong_declaration_is_refused(old, new, cause, tmp_path):
+    build(METRIC.replace(old, new), tmp_path / "mine.so")
+    assert_refused(tmp_path, cause)
+
+
+def test_an_option_table_is_read_with_its_own_stride(tmp_path):
+    longer = edited_headers(tmp_path, "} AuOption;", "double of_a_later_release[3];\n} AuOption;")
+    build(METRIC, tmp_path / "mine.so", longer)
+    assert check({"plugin": "mine", "mass": 1, "core": 3}, tmp_path).returncode == 0
+    said = check({"plugin": "mine", "mass": 1, "core": 1.5}, tmp_path).stderr
+    assert "--set metric.mass: must be below half of `core`, which is 1.5" in said
+
+
+def test_the_users_folders_come_before_the_built_in_one(tmp_path):
+    build(METRIC, tmp_path / "metric" / "minkowski.so")
+    assert "metric.mass: is required" in check("minkowski", tmp_path).stderr
+    assert check({"plugin": "metric/minkowski.so", "mass": 0}, tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("kind", scaffold.KINDS)
+def test_a_plugin_of_the_first_release_still_runs(kind, run, tmp_path):
+    """The same source, built with the frozen headers and with today's, gives the same run."""
+    snapshots = []
+    for name, headers in (("then", FROZEN / "include"), ("now", HEADERS)):
+        source, config = (
+            (FROZEN / "templates" / f"{kind}{suffix}").read_text().replace("@NAME@", name)
+            for suffix in (".c", ".json")
+        )
+        build(source, tmp_path / f"{name}.so", headers)
+        (tmp_path / f"{name}.json").write_text(config)
+        snapshots.append(run(tmp_path / f"{name}.json", {"time.max_steps": 3}).snapshot())
+    then, now = snapshots
+    assert then.time > 0
+    for variable, values in now.blocks.items():
+        assert (then.blocks[variable] == values).all()

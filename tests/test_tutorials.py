@@ -1,0 +1,54 @@
+"""Follows each tutorial exactly as it is printed.
+
+Its `sh` blocks run in order, in one shell. Any other block that follows a line which ends with
+"`NAME.EXTENSION`:" is saved under that name.
+"""
+
+import os
+import re
+import sys
+
+import harness
+import pytest
+import scaffold
+
+TUTORIALS = sorted((harness.ROOT / "docs" / "tutorials").glob("*.md"))
+BLOCK = re.compile(r"(?:`([\w/.-]+\.\w+)`:\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def script_of(page):
+    steps = []
+    for file, language, text in BLOCK.findall(page.read_text()):
+        if language == "sh":
+            steps.append(text)
+        elif file:
+            steps.append(f"cat > {file} <<'END_OF_FILE'\n{text}END_OF_FILE\n")
+    return "".join(steps)
+
+
+def follow(page, folder):
+    """Returns what the commands printed."""
+    (folder / "configs").symlink_to(harness.CONFIGS)
+    plot = folder / "bin" / "aureole-plot"
+    plot.parent.mkdir()
+    plot.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m aureole.plot "$@"\n')
+    plot.chmod(0o755)
+    env = {
+        **os.environ,
+        "PATH": f"{harness.PROGRAM.parent}:{plot.parent}:{os.environ['PATH']}",
+        "PYTHONPATH": str(harness.ROOT / "tools"),
+        "OMP_NUM_THREADS": "1",
+    }
+    script = script_of(page)
+    assert "aureole run" in script
+    return scaffold.shell("bash", "-euo", "pipefail", "-c", script, cwd=folder, env=env)
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def test_tutorial(page, tmp_path):
+    follow(page, tmp_path)
+    assert list(tmp_path.rglob("summary.json"))
+    if page.stem == "write-a-problem":
+        coarse, fine = (harness.Run(tmp_path / "drift" / name) for name in ("coarse", "fine"))
+        errors = [run.summary["errors"]["rho"] for run in (coarse, fine)]
+        assert harness.order(*errors) > 1.7
