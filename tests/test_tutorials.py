@@ -40,7 +40,7 @@ def follow(page, folder):
         "OMP_NUM_THREADS": "1",
     }
     script = script_of(page)
-    assert "aureole run" in script
+    assert "aureole " in script
     return scaffold.shell("bash", "-euo", "pipefail", "-c", script, cwd=folder, env=env)
 
 
@@ -52,3 +52,8 @@ def test_tutorial(page, tmp_path):
         coarse, fine = (harness.Run(tmp_path / "drift" / name) for name in ("coarse", "fine"))
         errors = [run.summary["errors"]["rho"] for run in (coarse, fine)]
         assert harness.order(*errors) > 1.7
+
+
+@pytest.mark.parametrize("name", ["configuration.md", "plugins.md"])
+def test_the_commands_of_a_page_work(name, tmp_path):
+    assert follow(harness.ROOT / "docs" / name, tmp_path)
