@@ -93,7 +93,7 @@ static void blank_comments(char *text) {
 /* 1 if a device takes the branch that starts here, -1 if it does not, 0 if that is not evident. */
 static int device_takes(AuDirective directive) {
   const bool of_device = starts_with_word(directive.operand, "AU_DEVICE") ||
-                         starts_with_word(directive.operand, "__OPENCL_VERSION__");
+                         starts_with_word(directive.operand, "__OPENCL_C_VERSION__");
   if (!of_device) {
     return 0;
   }

@@ -5,7 +5,7 @@
 #ifndef AUREOLE_PORTABLE_H
 #define AUREOLE_PORTABLE_H
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 
 #define AU_DEVICE 1
 #define AU_GLOBAL __global
