@@ -13,7 +13,7 @@ AuStatus au_sim_for_packs(AuSim *sim, AuPack *packs, int count,
                                                      : worst)                                      \
     num_threads(au_sim_threads(sim, count))
   for (int n = 0; n < count; n++) {
-    if (worst == AU_OK) {
+    if (worst <= AU_OK) { /* a thread's own copy starts below every status */
       worst = (int)work(context, &packs[n]);
     }
   }
