@@ -1,0 +1,152 @@
+"""The OpenCL back end: it agrees with the CPU, keeps its state on the device, and is free of races.
+test_opencl_devices.py has the choice of a device, and the refusals."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import harness
+import numpy as np
+import pytest
+from harness import ROOT, aureole, set_flags, snapshot_of
+from opencl_cases import ALL_FIELDS, CASES, MOVING_BUMP, TORUS, axis, latlong, polar
+
+OWN_NAMES = ROOT / "tests" / "plugins" / "own_names.c"
+OPENCL = {"backend": "opencl"}
+
+pytestmark = pytest.mark.usefixtures("opencl_device")
+
+
+@pytest.fixture(scope="module")
+def opencl_device():
+    done = aureole("devices")
+    if done.returncode != 0:
+        pytest.skip(done.stderr.strip())
+
+
+def settings(name):
+    config, changes, fields, steps, _ = CASES[name]
+    outputs = snapshot_of(*fields) | {"output.history": {"every": 1e30}}
+    return config, changes | outputs | {"time.max_steps": steps}
+
+
+def field_of(variable):
+    """The components of a vector or tensor share one scale; some of them are round-off."""
+    return re.sub(r"\d", "", variable)
+
+
+def assert_agree(expected, actual, tolerance):
+    first, second = expected.snapshot(), actual.snapshot()
+    assert second.time == pytest.approx(first.time, rel=1e-13)
+    assert first.time > 0
+    assert np.array_equal(first.locations, second.locations)
+    scales = {"divB": 1.0}
+    for name, values in first.blocks.items():
+        scales[field_of(name)] = max(scales.get(field_of(name), 0.0), np.abs(values).max())
+    for name, values in first.blocks.items():
+        assert np.abs(second.blocks[name] - values).max() <= tolerance * scales[field_of(name)], name
+    for name, values in expected.history.items():
+        largest = max(np.abs(values).max(), 1e-4)
+        assert np.abs(actual.history[name][-1] - values[-1]) <= tolerance * largest, name
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_agrees_with_the_cpu(run, name):
+    config, changes = settings(name)
+    assert_agree(run(config, changes), run(config, changes | OPENCL), CASES[name][-1])
+
+
+@pytest.mark.parametrize("name", ["torus", "adaptive bump", "bondi around the axis in 3D"])
+def test_ranks_and_packs_change_no_bit(run, name):
+    config, changes = settings(name)
+    whole = run(config, changes | OPENCL)
+    assert_agree(whole, run(config, changes | OPENCL, ranks=2), 0.0)
+    split = run(config, changes | {"backend": {"name": "opencl", "buffer_bytes": 200_000}})
+    assert_agree(whole, split, 0.0)
+
+
+def test_a_run_may_change_its_back_end_on_resume(run):
+    config, changes = settings("adaptive bump")
+    broken = run(config, changes | {"time.max_steps": 7, "output.checkpoint": {}})
+    for backend, steps in [("opencl", 15), ("cpu", changes["time.max_steps"])]:
+        flags = set_flags({"backend": backend, "time.max_steps": steps})
+        done = aureole("resume", broken.folder, *flags)
+        assert done.returncode == 0, done.stderr
+        assert ("device" in broken.summary) == (backend == "opencl")
+    assert_agree(run(config, changes), broken, 1e-10)
+
+
+def test_a_step_moves_a_few_bytes_whatever_the_blocks_volume(run):
+    def bytes_per_step(side):
+        cells = {f"mesh.x{n}.cells": 2 * side for n in (1, 2, 3)} | {"mesh.block": [side] * 3}
+        done = run("bench_torus", TORUS | cells | OPENCL | {"time.max_steps": 2})
+        return done.summary["device"]["bytes_per_step"]
+
+    assert 0 < bytes_per_step(6) == bytes_per_step(12) <= 64
+
+
+def test_a_fault_on_the_device_stops_the_run(tmp_path):
+    changes = OPENCL | {"problem.Erad": 1e308}
+    done = aureole(
+        "run", harness.CONFIGS / "hohlraum.json", "--out", tmp_path / "out", *set_flags(changes)
+    )
+    assert done.returncode == 1
+    assert re.search(r"step \d+.*not finite.*in task", done.stderr)
+
+
+def test_a_signal_still_gives_a_checkpoint(tmp_path):
+    """The driver's compiler installs signal handlers of its own."""
+    changes = OPENCL | {"time.end": 1e9, "output": {"history": {"every": 0}}}
+    command = harness.command("run", harness.CONFIGS / "hohlraum.json", "--out", tmp_path)
+    history = tmp_path / "history.csv"
+    with subprocess.Popen([*command, *set_flags(changes)]) as process:
+        try:
+            while process.poll() is None and not (history.exists() and history.stat().st_size > 2000):
+                time.sleep(0.05)
+            process.send_signal(signal.SIGUSR1)
+            process.wait(timeout=120)
+        finally:
+            process.kill()
+    assert list(tmp_path.glob("checkpoint.*.h5"))
+
+
+def test_a_plugin_may_use_any_names(run, tmp_path):
+    config, changes = settings("equilibration")
+    changes |= {"radiation.opacity": str(harness.build_plugin(OWN_NAMES, tmp_path))}
+    assert_agree(run(config, changes), run(config, changes | OPENCL), 1e-10)
+
+
+def test_a_plugin_that_does_not_compile_is_named_with_its_line(tmp_path):
+    lines = OWN_NAMES.read_text().split("\n")
+    number = lines.index("  (void)table;") + 1
+    lines[number - 1] = "  const double *private_pointer = table; (void)private_pointer;"
+    (tmp_path / "broken.c").write_text("\n".join(lines))
+    changes = OPENCL | {"radiation.opacity": str(harness.build_plugin(tmp_path / "broken.c", tmp_path))}
+    config = harness.CONFIGS / "equilibration.json"
+    done = aureole("run", config, "--out", tmp_path / "out", *set_flags(changes))
+    assert done.returncode == 2
+    assert 'the opacity plugin "own_names"' in done.stderr
+    assert f"broken.c:{number}:" in done.stderr
+
+
+def declared_kernels():
+    headers = [*ROOT.glob("core/*/kernels/*.h"), *ROOT.glob("plugins/physics/*/kernels/*.h")]
+    pattern = re.compile(r"^AU_(?:STRIP_|SCALAR_)?KERNEL\((\w+),", re.MULTILINE)
+    return {name for header in headers for name in pattern.findall(header.read_text())}
+
+
+@pytest.mark.skipif(not shutil.which("clang"), reason="clang is not installed")
+def test_the_programs_compile_for_amd_and_nvidia(run, tmp_path):
+    config, changes = settings("torus on the axis, with a table")
+    backend = {"name": "opencl", "save_program": str(tmp_path / "programs")}
+    run(config, changes | {"backend": backend, "time.max_steps": 0})
+    tool = [sys.executable, ROOT / "tools" / "kernel_resources.py", tmp_path / "programs"]
+    done = subprocess.run(tool, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    rows = re.findall(r"^\| `(\w+)` \| (\d+) \| (\d+) \|", done.stdout, re.MULTILINE)
+    assert {name for name, _, _ in rows} == declared_kernels()
+    assert max(int(scratch) for _, _, scratch in rows) < 4096
