@@ -145,7 +145,7 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
   const LocalGas gas = local_gas(&args->matter_fields, &args->matter, &frame, cell);
   const AuReal cut = cut_below(&args->fields, &args->repair, &frame, cell);
   const AuMask real_gas = au_is_finite(cut);
-  const AuCouplingCell local = {gas.rho,
+  const AuCouplingCell state = {gas.rho,
                                 gas.pgas,
                                 {gas.u[0], gas.u[1], gas.u[2]},
                                 {gas.B[0], gas.B[1], gas.B[2]},
@@ -156,12 +156,12 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
                                 cell.count};
   const AuMask clamped =
       local_opacity(&args->matter_fields, &args->matter, &gas, cell).clamped != 0.0;
-  const Moments before = to_intensity(args, &frame, &local);
-  const AuMask failed = call_coupling(args, model, &local);
+  const Moments before = to_intensity(args, &frame, &state);
+  const AuMask failed = call_coupling(args, model, &state);
   if (args->eddington_fix) {
-    remove_shear(args, &local);
+    remove_shear(args, &state);
   }
-  give_to_gas(args, &frame, cell, before, from_intensity(args, &frame, &local));
+  give_to_gas(args, &frame, cell, before, from_intensity(args, &frame, &state));
   if (au_any((cut > 0.0) & au_live(cell))) {
     cut_bins(&args->fields, &args->repair, &frame, cell, cut);
   }
