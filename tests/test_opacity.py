@@ -56,7 +56,7 @@ def look_up(run, listed_states):
         done = run(box(problem, opacity, count * repeats), snapshot_of("opacity"))
         first = done.snapshot(0)
         means = [first[f"alpha_{kind}"][:count] / (density * LENGTH) for kind in "aps"]
-        return (*means, done.summary["counters"]["opacity_clamped"] / repeats)
+        return (*means, done.summary["counters"]["opacity_clamps"] / repeats)
 
     return at_states
 
