@@ -17,6 +17,22 @@ static const AuOption options[] = {
     AU_NUMBER(Flow, twist, .fallback = "0", .help = "B^phi is this times cos(2 pi z)"),
     {0}};
 
+static AuStatus prepare(void *self, const AuHost *host, const AuSetting *setting,
+                        AuProblemTraits *traits) {
+  static const char *const exact_names[] = {"press", NULL};
+  (void)self;
+  (void)host;
+  (void)setting;
+  traits->exact_names = exact_names;
+  return AU_OK;
+}
+
+static void exact(const void *self, const AuPoint *point, double *values) {
+  (void)self;
+  (void)point;
+  values[0] = 1;
+}
+
 static void gas(const void *instance, const AuPoint *point, AuGas *result) {
   const Flow *self = instance;
   const double *r = point->cartesian;
@@ -39,7 +55,8 @@ static void vector_potential(const void *instance, const AuPoint *point, double 
   }
 }
 
-static const AuProblemInterface interface = {.gas = gas, .vector_potential = vector_potential};
+static const AuProblemInterface interface = {
+    .prepare = prepare, .exact = exact, .gas = gas, .vector_potential = vector_potential};
 
 AU_PROBLEM_PLUGIN(interface, .name = "axis_flow", .options = options, .self_size = sizeof(Flow),
                   .help = "Flows across and around a polar axis");
