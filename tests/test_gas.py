@@ -29,7 +29,7 @@ def plugin(tmp_path_factory):
     return choose
 
 
-def setup(problem, axes, end, metric="minkowski", **fluid):
+def gas_config(problem, axes, end, metric="minkowski", **fluid):
     return {
         "problem": problem,
         "metric": metric,
@@ -79,14 +79,14 @@ BOXES = {
 
 @pytest.mark.parametrize("metric", BOXES)
 def test_gas_at_rest_in_a_closed_box_stays_at_rest(run, metric):
-    done = run(setup(uniform(), BOXES[metric], 0.3, metric), harness.snapshot_of("prim"))
+    done = run(gas_config(uniform(), BOXES[metric], 0.3, metric), harness.snapshot_of("prim"))
     assert_same(done.snapshot(0), done.snapshot(), 1e-13)
 
 
 @pytest.mark.parametrize("metric", BOXES)
 def test_a_closed_box_keeps_a_magnetised_blast(run, metric):
     problem = blast([0.8, 0.5, 0.5], B=[0, 0, 1])
-    history = run(setup(problem, BOXES[metric], 1, metric, magnetic=True)).history
+    history = run(gas_config(problem, BOXES[metric], 1, metric, magnetic=True)).history
     for name in ("mass", "gas_energy"):
         np.testing.assert_allclose(history[name], history[name][0], rtol=1e-13)
     assert np.ptp(history["magnetic_energy"]) > 0.01 * history["magnetic_energy"][0]
@@ -97,7 +97,9 @@ def test_a_closed_box_keeps_a_magnetised_blast(run, metric):
 def test_a_wall_is_a_mirror(run):
     def solve(x1):
         axes = [x1, line(16, -0.5, 0.5, "periodic")]
-        config = setup(blast(0, B=[0, 1, 0.5]), axes, 0.4, magnetic=True, reconstruction="wenoz")
+        config = gas_config(
+            blast(0, B=[0, 1, 0.5]), axes, 0.4, magnetic=True, reconstruction="wenoz"
+        )
         return run(config, STATE).snapshot()
 
     whole, half = solve(line(32, -1, 1, "outflow")), solve(line(16, 0, 1, ["reflect", "outflow"]))
@@ -116,7 +118,7 @@ def test_a_tube_is_the_same_along_every_axis(run, axis):
         axes = [line(4, 0, 1, "periodic")] * 3
         axes[axis - 1] = line(32, -0.5, 0.5, "outflow")
         problem = {"plugin": "shock_tube", "left": left, "right": right, "axis": axis}
-        end = run(setup(problem, axes, 0.2, magnetic=True), STATE).snapshot()
+        end = run(gas_config(problem, axes, 0.2, magnetic=True), STATE).snapshot()
         names = [f"{name}{(axis + n - 1) % 3 + 1}" for name in ("vel", "Bcc") for n in range(3)]
         return [np.moveaxis(end[name], 3 - axis, 0) for name in ("rho", "press", *names)]
 
@@ -126,7 +128,7 @@ def test_a_tube_is_the_same_along_every_axis(run, axis):
 def test_an_axisymmetric_blast_is_the_same_in_2d_and_3d(run):
     def solve(x3):
         axes = [line(16, 0.5, 1.5, "outflow"), line(24, 0, np.pi, "axis"), x3]
-        config = setup(
+        config = gas_config(
             blast([1, 0, 0], B=[0, 0, 1]), axes, 0.2, "minkowski_spherical", magnetic=True
         )
         return run(config, {**STATE, "time.dt_max": 0.002}).snapshot()
@@ -143,7 +145,9 @@ def test_a_torsional_wave_runs_along_the_axis(run, plugin, around):
     errors = []
     for cells in (16, 32):
         axes = [line(cells // 2, 0, 1, ["axis", "reflect"]), around, line(cells, 0, 1, "periodic")]
-        end = run(setup(problem, axes, 1, "minkowski_cylindrical", magnetic=True), STATE).snapshot()
+        end = run(
+            gas_config(problem, axes, 1, "minkowski_cylindrical", magnetic=True), STATE
+        ).snapshot()
         exact = np.cos(2 * np.pi * (end["x3"] - speed))
         errors.append(np.abs(end["Bcc2"] / twist - exact)[..., 0].mean())
     assert errors[1] < 0.02
@@ -164,7 +168,7 @@ def test_a_magnetised_wind_crosses_the_axis(run, plugin, metric):
             ]
         else:
             axes.append(line(4, 0, 1, "fixed"))
-        done = run(setup(problem, axes, 0.3, metric, magnetic=True))
+        done = run(gas_config(problem, axes, 0.3, metric, magnetic=True))
         errors.append(done.summary["errors"]["press"]["max"])
         assert done.history["max_divB"].max() < 1e-13
     assert errors[1] < min(0.02, 0.6 * errors[0])
@@ -172,13 +176,13 @@ def test_a_magnetised_wind_crosses_the_axis(run, plugin, metric):
 
 def test_fixed_ghosts_keep_a_magnetised_wind(run):
     problem = uniform(u=[0.5, -0.2, 0.1], B=[1, 2, 0.5])
-    done = run(setup(problem, [line(8, 0, 1, "fixed")] * 3, 1, magnetic=True), STATE)
+    done = run(gas_config(problem, [line(8, 0, 1, "fixed")] * 3, 1, magnetic=True), STATE)
     assert_same(done.snapshot(0), done.snapshot(), 1e-13)
 
 
 @pytest.mark.parametrize(("boundary", "left"), [("outflow", 1), ("vacuum", 1 - 0.2 / 2**0.5)])
 def test_only_vacuum_lets_nothing_in(run, boundary, left):
-    history = run(setup(uniform(u=[1, 0, 0]), [line(32, 0, 1, boundary)], 0.2)).history
+    history = run(gas_config(uniform(u=[1, 0, 0]), [line(32, 0, 1, boundary)], 0.2)).history
     assert history["mass"][-1] / history["mass"][0] == pytest.approx(left, rel=1e-12)
     assert_budgets_close(history)
 
@@ -188,7 +192,7 @@ def small_torus(end):
     axes = [line(16, -12, 12, "vacuum"), line(16, -12, 12, "outflow"), line(16, -8, 8, "vacuum")]
     floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.5, "sigma_max": 1}
     fluid = {"magnetic": True, "reconstruction": "ppm", "flux_correction": True, "floors": floors}
-    return setup(problem, axes, end, {"plugin": "kerr_schild_cartesian", "spin": 0.9}, **fluid)
+    return gas_config(problem, axes, end, {"plugin": "kerr_schild_cartesian", "spin": 0.9}, **fluid)
 
 
 @pytest.mark.parametrize("integrator", ["rk2", "vl2", "rk3", "imex2"])
@@ -213,7 +217,7 @@ def test_flux_correction_does_not_depend_on_the_blocks(run):
 def test_flux_correction_keeps_parting_gas_off_the_floors(run):
     left, right = ({"rho": 1, "pgas": 1e-3, "u": [u, 0, 0]} for u in (-2, 2))
     problem = {"plugin": "shock_tube", "left": left, "right": right}
-    config = setup(problem, [line(64, -1, 1, "outflow")], 0.5, reconstruction="wenoz")
+    config = gas_config(problem, [line(64, -1, 1, "outflow")], 0.5, reconstruction="wenoz")
     assert run(config).history["pressure_floors"][-1] > 0
     history = run(config, {"fluid.flux_correction": True}).history
     assert history["flux_corrections"][-1] > 0
@@ -231,7 +235,7 @@ def test_flux_correction_keeps_parting_gas_off_the_floors(run):
 )
 def test_each_limit_holds_and_is_counted(run, floors, counter, variable, value):
     problem = uniform(u=[1, 0, 0], B=[2, 0, 0])
-    config = setup(problem, [line(8, 0, 1, "periodic")], 0.1, magnetic=True, floors=floors)
+    config = gas_config(problem, [line(8, 0, 1, "periodic")], 0.1, magnetic=True, floors=floors)
     done = run(config, STATE)
     assert {name: done.history[name][0] for name in COUNTERS if done.history[name][0]} == {
         counter: 8
@@ -241,14 +245,16 @@ def test_each_limit_holds_and_is_counted(run, floors, counter, variable, value):
 
 def test_cold_gas_keeps_its_temperature(run):
     problem = uniform(pgas=1e-10, u=[0.5, 0.1, 0], bump={"center": 0.5, "width": 0.1, "rho": 1})
-    done = run(setup(problem, [line(32, 0, 1, "periodic")], 2))
+    done = run(gas_config(problem, [line(32, 0, 1, "periodic")], 2))
     assert done.summary["errors"]["press"]["max"] < 1e-4 * 1e-10
     assert not any(done.history[name].any() for name in COUNTERS)
 
 
 @pytest.mark.parametrize("integrator", ["rk2", "vl2", "rk3", "imex2"])
 def test_a_source_is_integrated_and_booked(run, plugin, integrator):
-    config = setup(plugin("driven_gas", heating=3, feeding=0.5), [line(8, 0, 1, "periodic")], 2)
+    config = gas_config(
+        plugin("driven_gas", heating=3, feeding=0.5), [line(8, 0, 1, "periodic")], 2
+    )
     done = run(config, {"time.integrator": integrator, **harness.snapshot_of("prim")})
     np.testing.assert_allclose(done.snapshot()["rho"], 1 + 0.5 * 2, rtol=1e-13)
     np.testing.assert_allclose(done.snapshot()["press"], 1 + (3 * 2**2 / 2) / 3, rtol=1e-13)
@@ -257,7 +263,7 @@ def test_a_source_is_integrated_and_booked(run, plugin, integrator):
 
 def test_held_cells_keep_their_gas_and_field(run, plugin):
     axes = [line(32, 0, 1, "periodic"), line(4, 0, 1, "periodic")]
-    done = run(setup(plugin("driven_gas", held_below=0.25), axes, 0.3, magnetic=True), STATE)
+    done = run(gas_config(plugin("driven_gas", held_below=0.25), axes, 0.3, magnetic=True), STATE)
     start, end = done.snapshot(0), done.snapshot()
     for name in start.blocks:
         np.testing.assert_array_equal(end[name][:, :8], start[name][:, :8], err_msg=name)
@@ -267,7 +273,7 @@ def test_held_cells_keep_their_gas_and_field(run, plugin):
 
 def test_gas_that_does_not_evolve_stays_as_given(run):
     axes = [line(8, 0, 1, ["reflect", "fixed"]), line(8, 0, 1, "periodic")]
-    config = setup(blast(0.5, u=[0.3, 0, 0], B=[0, 1, 0]), axes, 1, magnetic=True)
+    config = gas_config(blast(0.5, u=[0.3, 0, 0], B=[0, 1, 0]), axes, 1, magnetic=True)
     held = run(config, {**STATE, "fluid.evolve": False})
     assert_same(held.snapshot(), run(config, STATE).snapshot(0), 1e-15)
 
@@ -281,7 +287,7 @@ def test_gas_that_does_not_evolve_stays_as_given(run):
     ],
 )
 def test_a_bad_state_stops_the_run(tmp_path, plugin, options, status, words):
-    config = setup(plugin("driven_gas", **options), [line(8, 0, 1, "periodic")], 1)
+    config = gas_config(plugin("driven_gas", **options), [line(8, 0, 1, "periodic")], 1)
     message = refusal(tmp_path, config, status)
     assert all(word in message for word in words), message
 
@@ -289,5 +295,5 @@ def test_a_bad_state_stops_the_run(tmp_path, plugin, options, status, words):
 def test_options_without_effect_are_refused(tmp_path):
     idle = {"reconstruction": "ppm", "riemann": "llf", "flux_correction": True}
     fluid = {"evolve": False, "floors": {"sigma_max": 10}, **idle}
-    message = refusal(tmp_path, setup(uniform(), [line(8, 0, 1, "periodic")], 1, **fluid), 2)
+    message = refusal(tmp_path, gas_config(uniform(), [line(8, 0, 1, "periodic")], 1, **fluid), 2)
     assert all(f"fluid.{key}" in message for key in [*idle, "floors.sigma_max"]), message
