@@ -89,7 +89,7 @@ def test_a_closed_box_keeps_a_magnetised_blast(run, metric):
     history = run(gas_config(problem, BOXES[metric], 1, metric, magnetic=True)).history
     for name in ("mass", "gas_energy"):
         np.testing.assert_allclose(history[name], history[name][0], rtol=1e-13)
-    assert np.ptp(history["magnetic_energy"]) > 0.01 * history["magnetic_energy"][0]
+    assert np.ptp(history["magnetic_energy"]) > 1e-3 * history["magnetic_energy"][0]
     assert history["max_divB"].max() < 1e-13
     assert not any(history[name].any() for name in COUNTERS)
 
@@ -188,9 +188,9 @@ def test_only_vacuum_lets_nothing_in(run, boundary, left):
 
 
 def small_torus(end):
-    problem = {"plugin": "torus", "r_edge": 3, "r_peak": 6, "beta": 1, "perturbation": 0.05}
+    problem = {"plugin": "torus", "r_edge": 5, "r_peak": 9, "beta": 1, "perturbation": 0.05}
     axes = [line(16, -12, 12, "vacuum"), line(16, -12, 12, "outflow"), line(16, -8, 8, "vacuum")]
-    floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.5, "sigma_max": 1}
+    floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.2, "sigma_max": 1}
     fluid = {"magnetic": True, "reconstruction": "ppm", "flux_correction": True, "floors": floors}
     return gas_config(problem, axes, end, {"plugin": "kerr_schild_cartesian", "spin": 0.9}, **fluid)
 

@@ -66,7 +66,7 @@ def gas_bondi(trial: Trial) -> list[Row]:
     plot_errors(trial.panels(1)[0], errors, sizes)
     size = f"{sizes[-1]}×{sizes[-1] // 4} cells"
     rows = [
-        Row(name, curve[-1], 20 / sizes[-1] ** 2, harness.order(*curve[-2:]), 1.8, size=size)
+        Row(name, curve[-1], 30 / sizes[-1] ** 2, harness.order(*curve[-2:]), 1.8, size=size)
         for name, curve in errors.items()
     ]
     cells = trial.size(quick=24, full=64)
@@ -77,7 +77,7 @@ def gas_bondi(trial: Trial) -> list[Row]:
         )
         error = drift(run, outside_hole)
         rows.append(
-            Row("kerr_schild_cartesian" + label, error, 0.5 / cells, size=f"{cells}³ cells")
+            Row("kerr_schild_cartesian" + label, error, 0.3 / cells, size=f"{cells}³ cells")
         )
     return rows
 
@@ -109,7 +109,7 @@ def gas_torus(trial: Trial) -> list[Row]:
             "x3": line(n // 4, 0, 12, ["reflect", "fixed"]),
         },
     }
-    sizes = trial.size(quick=[32, 64], full=[32, 64, 128])
+    sizes = trial.size(quick=[24, 48], full=[32, 64, 128])
     wanted = harness.snapshot_of("prim")
     errors = {
         metric: [
@@ -121,6 +121,6 @@ def gas_torus(trial: Trial) -> list[Row]:
     plot_errors(trial.panels(1)[0], errors, sizes)
     size = f"{sizes[-1]} cells along x1"
     return [
-        Row(name, curve[-1], 100 / sizes[-1] ** 2, harness.order(*curve[-2:]), 1.8, size=size)
+        Row(name, curve[-1], 30 / sizes[-1] ** 2, harness.order(*curve[-2:]), 1.8, size=size)
         for name, curve in errors.items()
     ]

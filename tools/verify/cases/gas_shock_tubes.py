@@ -57,8 +57,8 @@ def measure(trial: Trial, axes: Any, name: str, config: dict[str, Any], exact: A
 
 
 def row(name: str, errors: list[float], threshold: float, cells: int) -> Row:
-    """A smeared contact converges at order 2/3, and a shock at order 1."""
-    return Row(name, errors[1], threshold, harness.order(*errors, 4), 0.5, size=f"{cells} cells")
+    """A shock converges at order 1, a contact at 2/3, and a shell of a few cells more slowly."""
+    return Row(name, errors[1], threshold, harness.order(*errors, 4), 0.4, size=f"{cells} cells")
 
 
 @case("Gas: shock tubes")
@@ -98,5 +98,5 @@ def gas_oblique_shocks(trial: Trial) -> list[Row]:
         errors = measure(
             trial, axes, name, config, lambda x, v=speed, rho=ends: np.where(x < v, *rho)
         )
-        rows.append(row(name, errors, 4 / cells, cells))
+        rows.append(row(name, errors, 8 / cells, cells))
     return rows

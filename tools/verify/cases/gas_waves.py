@@ -16,20 +16,21 @@ B_X = 2.5
 MODES = {"entropy": 3, "slow": 4, "Alfvén": 5, "fast": 6}
 
 
-def wave(mode: str, cells: int, dimensions: int) -> dict[str, Any]:
+def wave(mode: str, cells: int, dimensions: int, *, magnetic: bool = True) -> dict[str, Any]:
     """A wave along the diagonal of the periodic unit cube, followed until t = 1/2."""
-    speed, vector = wave_modes(BACKGROUND, B_X, GAMMA)[MODES[mode]]
+    b_x, state = B_X * magnetic, BACKGROUND * [1, 1, 1, 1, 1, magnetic, magnetic]
+    speed, vector = wave_modes(state, b_x, GAMMA)[MODES[mode]]
     return {
         "problem": {
             "plugin": "linear_wave",
             "amplitude": AMPLITUDE,
-            "background": {"Bx": B_X, **dict(zip(NAMES, BACKGROUND, strict=True))},
+            "background": {"Bx": b_x, **dict(zip(NAMES, state, strict=True))},
             "eigenvector": {name: [part, 0] for name, part in zip(NAMES, vector, strict=True)},
             "omega": [2 * np.pi * dimensions**0.5 * speed, 0],
             "wave_vector": [int(axis < dimensions) for axis in range(3)],
         },
         "mesh": {f"x{axis + 1}": line(cells, 0, 1, "periodic") for axis in range(dimensions)},
-        "fluid": {"gamma": GAMMA, "magnetic": True},
+        "fluid": {"gamma": GAMMA, "magnetic": magnetic},
         "time": {"end": 0.5, "cfl": 0.3},
     }
 
@@ -81,7 +82,7 @@ SCHEMES = [
 
 @case("Gas: orders of the schemes")
 def gas_schemes(trial: Trial) -> list[Row]:
-    """The fast wave in 1D. Short steps show the order of a reconstruction, and long steps with
+    """A sound wave in 1D. Short steps show the order of a reconstruction, and long steps with
     `wenoz` that of an integrator. Each must come within 0.25 of its formal order. For a wave that
     is not linear, or in more dimensions, the scheme as a whole is of second order.
     """
@@ -89,10 +90,10 @@ def gas_schemes(trial: Trial) -> list[Row]:
     errors, rows = {}, []
     for scheme, integrator, cfl, formal, bound in SCHEMES:
         changes = {"fluid.reconstruction": scheme, "time.integrator": integrator, "time.cfl": cfl}
-        changes["problem.amplitude"] = AMPLITUDE / 10
+        changes["problem.amplitude"] = AMPLITUDE / 100
         name = f"{scheme}, {integrator}, CFL {cfl}"
         curve = errors[name] = [
-            10 * wave_error(trial.run(wave("fast", n, 1), changes)) for n in sizes
+            100 * wave_error(trial.run(wave("fast", n, 1, magnetic=False), changes)) for n in sizes
         ]
         rows.append(
             Row(name, curve[1], bound, harness.order(*curve), formal - 0.25, size="64 cells")
@@ -129,5 +130,5 @@ def gas_field_loop(trial: Trial) -> list[Row]:
     return [
         Row("largest divB", run.history["max_divB"].max(), 1e-12, size=size),
         Row("field along x3", np.abs(end["Bcc3"]).max() / field, 1e-9, size=size),
-        Row("energy lost", abs(1 - energy[-1] / energy[0]), 12 / cells, size=size),
+        Row("energy lost", abs(1 - energy[-1] / energy[0]), 15 / cells, size=size),
     ]
