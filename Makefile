@@ -76,8 +76,10 @@ $(BUILD)/bin/aureole: $(CORE_OBJECTS)
 $(BUILD)/libcore.a: $(filter-out %/main.o,$(CORE_OBJECTS))
 	$(call step,archive $@)rm -f $@ && $(AR) rcs $@ $^
 
+# The whole core is exported, for the tests that load physics modules.
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libcore.a
-	$(call step,link    $@)$(LINK) -o $@ $^ -lcmocka $(CORE_LIBS)
+	$(call step,link    $@)$(LINK) -rdynamic -o $@ \
+	  -Wl,--whole-archive $^ -Wl,--no-whole-archive -lcmocka $(CORE_LIBS)
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/settings
 	$(call step,compile $<)$(CC) $(call flags_of,$<) $(SANITIZERS) -MMD -MP -c -o $@ $<
