@@ -122,6 +122,33 @@ static AuStatus prepare_pack(void *self, AuSim *sim, AuPack *pack) {
   return tables_fill(self, pack);
 }
 
+static bool mesh_meets_hole(const Spacetime *self) {
+  double nearest[3];
+  for (int axis = 0; axis < 3; axis++) {
+    nearest[axis] = fmin(fmax(0, self->grid->axes[axis].min), self->grid->axes[axis].max);
+  }
+  return self->service.excises && radius_at(self, nearest) < self->service.traits.excision;
+}
+
+/* Says so if the hole slips between the cells, unless adaptive refinement may yet find it. */
+static AuStatus initialise(void *instance, AuSim *sim) {
+  const Spacetime *self = instance;
+  if (!mesh_meets_hole(self) || au_config_has(self->config, "mesh.adaptive")) {
+    return AU_OK;
+  }
+  const AuMesh *mesh = au_sim_mesh(sim);
+  double excised = 0;
+  for (int p = 0; p < mesh->pack_count; p++) {
+    excised = fmax(excised, has_excised_cells(self, &mesh->packs[p]));
+  }
+  au_ranks_reduce(AU_REDUCE_MAX, &excised, 1);
+  if (excised == 0) {
+    au_note("no cell is centred inside the horizon, so nothing is excised; refine the mesh there "
+            "for the hole to swallow what falls in");
+  }
+  return AU_OK;
+}
+
 static double step_limit(void *self, AuSim *sim, AuPack *pack) {
   (void)sim;
   return light_crossing_time(self, pack);
@@ -132,6 +159,7 @@ static const AuModule module = {.order = SPACETIME_ORDER,
                                 .configure = configure,
                                 .connect = connect_modules,
                                 .prepare_pack = prepare_pack,
+                                .initialise = initialise,
                                 .step_limit = step_limit};
 
 AU_MODULE_PLUGIN(module, .name = "spacetime", .help = "The metric, the units and the geometry",

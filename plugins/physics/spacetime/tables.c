@@ -240,6 +240,18 @@ void tables_register(Spacetime *self, AuSim *sim) {
   au_sim_set_measure(sim, service->cells);
 }
 
+bool has_excised_cells(const Spacetime *self, const AuPack *pack) {
+  double *largest = AU_NEW(double, (size_t)pack->block_count *GEOMETRY_CELL_COMPONENTS);
+  au_pack_reduce(pack, au_field(pack, self->service.cells), GEOMETRY_CELL_COMPONENTS, AU_REDUCE_MAX,
+                 largest);
+  bool found = false;
+  for (int block = 0; block < pack->block_count; block++) {
+    found = found || largest[block * GEOMETRY_CELL_COMPONENTS + GEOMETRY_EXCISED] > 0;
+  }
+  free(largest);
+  return found;
+}
+
 /* Light moves along axis a at -shift^a +- lapse sqrt(gamma^aa). */
 static AuReal crossing_time(const AuGrid *grid, AuField cells, AuCell cell) {
   const Metric metric = metric_load(cells, cell);
