@@ -101,6 +101,14 @@ def test_independent_mistakes_come_together_and_once(command, ranks, clean, tmp_
     assert sorted(line.split()[2].rstrip(":") for line in said) == sorted(changes)
 
 
+def test_a_misspelt_key_does_not_hide_values_that_do_not_fit_together():
+    changes = {"fluid.gamma": None, "fluid.gama": 1.4, "time.cfl": 0.9, "mesh.block": [30, 32, 32]}
+    said = refusal("check", harness.CONFIGS / "bench_torus.json", *harness.set_flags(changes))
+    assert len(said) == 3
+    for key in ("fluid.gama", "time.cfl", "mesh.block"):
+        assert any(key in line for line in said)
+
+
 def test_files_that_are_no_configuration_are_refused(tmp_path):
     (tmp_path / "huge.json").write_text("{" + " " * 4_000_000 + "}")
     (tmp_path / "deep.json").write_text("[" * 100_000)

@@ -66,11 +66,14 @@ static void print_entries(const AuOption *options, const char *prefix, PrintEntr
     char *values = describe_values(option);
     char *fallback = option->fallback ? au_format("`%s`", option->fallback)
                                       : au_format("%s", option->optional ? "absent" : "required");
-    char *help = au_format("%s%s", option->help ? option->help : "",
+    const bool repeats =
+        option > options && option->members && option->members == option[-1].members;
+    char *help = au_format("%s%s%s", option->help ? option->help : "",
+                           repeats ? ". Its keys are as above" : "",
                            option->frozen ? " (fixed on resume)" : "");
     print(&(Entry){key, values, fallback, help});
     char *inner = au_format("%s.%s", key, option->list || option->count > 0 ? "N." : "");
-    print_entries(option->members, inner, print);
+    print_entries(repeats ? NULL : option->members, inner, print);
     free(inner);
     free(help);
     free(fallback);

@@ -4,21 +4,8 @@
 #include "core/loader/loader.h"
 #include <string.h>
 
-/* An object whose members are being bound. */
-typedef struct {
-  const char *key;
-  const cJSON *object; /* NULL if only a bare value was given */
-  const AuSection *sections;
-  int section_count;
-  const char *main_name;   /* the member that a bare value stands for; NULL if there is none */
-  const cJSON *main_value; /* its value, however it was given */
-} Scope;
-
 static cJSON *bind_option(AuBinder *binder, const AuSlot *slot);
-
-static const char *join(AuBinder *binder, const char *key, const char *name) {
-  return au_config_own(binder->config, au_format("%s%s%s", key, *key ? "." : "", name));
-}
+static cJSON *bind_value(AuBinder *binder, const AuSlot *slot, const cJSON *fallback);
 
 /* Whether all that --set did here was to remove keys that were never given. */
 static bool is_removal(const cJSON *value) {
@@ -38,83 +25,51 @@ static cJSON *parse_default(const AuBinder *binder, const AuOption *option) {
   return au_json_set_origin(value, AU_FROM_DEFAULT);
 }
 
-/* The keys that the scope takes, ending with NULL. The caller frees the array. */
-static const char **declared_names(const Scope *scope) {
-  AU_ARRAY(const char *) names = {0};
-  if (scope->main_name && !au_options_find(scope->sections->options, scope->main_name)) {
-    AU_APPEND(names, scope->main_name);
+/* What the slot's value would resolve to, or NULL if it has a mistake. Nothing is reported. */
+static cJSON *try_value(const AuBinder *binder, const AuSlot *slot) {
+  AuBinder trial = {.config = binder->config, .on_trial = true};
+  AuSlot scratch = *slot;
+  scratch.target = au_allocate(1, au_option_member_size(slot->option) + 1);
+  cJSON *resolved = bind_value(&trial, &scratch, NULL);
+  free(scratch.target);
+  if (trial.mistakes > 0) {
+    cJSON_Delete(resolved);
+    return NULL;
   }
-  for (int s = 0; s < scope->section_count; s++) {
-    for (const AuOption *option = scope->sections[s].options; option && option->name; option++) {
-      AU_APPEND(names, option->name);
-    }
-  }
-  AU_APPEND(names, NULL);
-  return names.items;
+  return resolved;
 }
 
-/* Refuses each unknown key. Returns the names that they seem to stand for, as an object's keys. */
-static cJSON *refuse_unknown_keys(AuBinder *binder, const Scope *scope) {
-  const char **names = declared_names(scope);
-  cJSON *meant = cJSON_CreateObject();
-  for (const cJSON *given = scope->object ? scope->object->child : NULL; given;
-       given = given->next) {
-    bool known = scope->main_name && strcmp(given->string, AU_BARE_KEY) == 0;
-    for (int i = 0; names[i]; i++) {
-      known = known || strcmp(given->string, names[i]) == 0;
-    }
-    if (known) {
-      continue;
-    }
-    const AuSlot slot = {.key = join(binder, scope->key, given->string), .value = given};
-    const char *nearest = au_nearest_name(given->string, names);
-    char *advice = au_suggest(given->string, names);
-    au_binder_refuse(binder, &slot, "unknown key; %s", advice);
-    free(advice);
-    if (nearest) {
-      cJSON_AddTrueToObject(meant, nearest);
-    }
+/* A misspelt key is one mistake, and not also a missing key. If its value suits the key that was
+ * meant, it is stored, so that the checks between values can still add what they find. */
+static cJSON *bind_misspelt(AuBinder *binder, const AuSlot *slot) {
+  cJSON *tried = binder->on_trial ? NULL : try_value(binder, slot);
+  if (!tried) {
+    binder->mistakes++;
+    return NULL;
   }
-  free((void *)names);
-  return meant;
+  cJSON_Delete(tried);
+  return bind_option(binder, slot);
 }
 
 /* Adds the scope's members to `resolved`, and returns that. */
-static cJSON *bind_members(AuBinder *binder, const Scope *scope, cJSON *resolved) {
-  cJSON *meant = refuse_unknown_keys(binder, scope);
+static cJSON *bind_members(AuBinder *binder, const AuScope *scope, cJSON *resolved) {
+  cJSON *meant = au_refuse_unknown_keys(binder, scope);
   for (int s = 0; s < scope->section_count; s++) {
     for (const AuOption *option = scope->sections[s].options; option && option->name; option++) {
-      const bool is_main = scope->main_name && strcmp(option->name, scope->main_name) == 0;
-      const AuSlot slot = {option, join(binder, scope->key, option->name),
-                           is_main ? scope->main_value
-                                   : cJSON_GetObjectItemCaseSensitive(scope->object, option->name),
+      const char *name = option->name;
+      const bool is_main = scope->main_name && strcmp(name, scope->main_name) == 0;
+      const cJSON *given =
+          is_main ? scope->main_value : cJSON_GetObjectItemCaseSensitive(scope->object, name);
+      const cJSON *misspelt = given ? NULL : cJSON_GetObjectItemCaseSensitive(meant, name);
+      const AuSlot slot = {option, au_binder_key(binder, scope->key, name),
+                           given ? given : misspelt,
                            (char *)scope->sections[s].values + option->offset};
-      /* A misspelt key is one mistake, and not also a missing key. */
-      if (slot.value || !cJSON_GetObjectItemCaseSensitive(meant, option->name)) {
-        cJSON_AddItemToObject(resolved, option->name, bind_option(binder, &slot));
-      }
+      cJSON_AddItemToObject(resolved, name,
+                            misspelt ? bind_misspelt(binder, &slot) : bind_option(binder, &slot));
     }
   }
   cJSON_Delete(meant);
   return resolved;
-}
-
-/* The scope of a value that is either an object, or bare and so short for its member `main_name`.
- * An object that --set made takes that member from `fallback`, which may be NULL. */
-static Scope open_scope(const AuSlot *slot, const char *main_name, const cJSON *fallback) {
-  Scope scope = {.key = slot->key, .main_name = main_name, .main_value = slot->value};
-  if (cJSON_IsObject(slot->value)) {
-    scope.object = slot->value;
-    scope.main_value = cJSON_GetObjectItemCaseSensitive(slot->value, main_name);
-  }
-  if (!scope.main_value) {
-    scope.main_value = cJSON_GetObjectItemCaseSensitive(slot->value, AU_BARE_KEY);
-  }
-  if (!scope.main_value && au_json_origin(slot->value) == AU_FROM_SET_PATH) {
-    scope.main_value =
-        cJSON_IsObject(fallback) ? cJSON_GetObjectItemCaseSensitive(fallback, main_name) : fallback;
-  }
-  return scope;
 }
 
 static cJSON *bind_object(AuBinder *binder, const AuSlot *slot, const cJSON *fallback) {
@@ -131,24 +86,10 @@ static cJSON *bind_object(AuBinder *binder, const AuSlot *slot, const cJSON *fal
     section.values = au_config_own(binder->config, au_allocate(1, AU_MAX(option->size, 1)));
     *(void **)slot->target = section.values;
   }
-  Scope scope = open_scope(slot, option->shorthand, fallback);
+  AuScope scope = au_scope_open(slot, option->shorthand, fallback);
   scope.sections = &section;
   scope.section_count = 1;
   return bind_members(binder, &scope, cJSON_CreateObject());
-}
-
-static void refuse_nameless_plugin(AuBinder *binder, const AuSlot *slot) {
-  static const char *const wanted[] = {AU_PLUGIN_KEY, NULL};
-  for (const cJSON *given = slot->value->child; given; given = given->next) {
-    if (au_nearest_name(given->string, wanted)) {
-      const AuSlot misspelt = {.key = join(binder, slot->key, given->string), .value = given};
-      au_binder_refuse(binder, &misspelt, "unknown key; did you mean \"%s\"?", AU_PLUGIN_KEY);
-      return;
-    }
-  }
-  au_binder_refuse(binder, slot,
-                   "needs the key \"%s\", with a name that `aureole plugins %s` lists",
-                   AU_PLUGIN_KEY, slot->option->choices);
 }
 
 /* Opens the plugin that the slot's value names, and adds the name to `resolved`. */
@@ -170,9 +111,9 @@ static const AuPlugin *open_plugin(AuBinder *binder, const AuSlot *slot, cJSON *
 }
 
 static cJSON *bind_plugin(AuBinder *binder, const AuSlot *slot, const cJSON *fallback) {
-  Scope scope = open_scope(slot, AU_PLUGIN_KEY, fallback);
+  AuScope scope = au_scope_open(slot, AU_PLUGIN_KEY, fallback);
   if (!scope.main_value) {
-    refuse_nameless_plugin(binder, slot);
+    au_refuse_nameless_plugin(binder, slot);
     return NULL;
   }
   cJSON *resolved = cJSON_CreateObject();
@@ -227,7 +168,8 @@ static cJSON *bind_items(AuBinder *binder, const AuSlot *slot) {
   cJSON *resolved = cJSON_CreateArray();
   const cJSON *value = is_list ? slot->value->child : slot->value;
   for (int i = 0; i < count; i++) {
-    const char *key = is_list ? join(binder, slot->key, au_number_text(i).text) : slot->key;
+    const char *key =
+        is_list ? au_binder_key(binder, slot->key, au_number_text(i).text) : slot->key;
     const AuSlot item = {option, key, value, items + (size_t)i * size};
     cJSON_AddItemToArray(resolved, bind_item(binder, &item, NULL));
     value = is_list ? value->next : value;
@@ -243,12 +185,9 @@ static cJSON *bind_value(AuBinder *binder, const AuSlot *slot, const cJSON *fall
 /* A default that is spelt out, as in the resolved text, must give the same run as one left out. */
 static bool resolves_as_default(const AuBinder *binder, const AuSlot *slot, const cJSON *fallback,
                                 const cJSON *resolved) {
-  AuBinder trial = {.config = binder->config, .on_trial = true};
-  void *scratch = au_allocate(1, au_option_member_size(slot->option) + 1);
-  cJSON *usual = bind_value(&trial, &(AuSlot){slot->option, slot->key, fallback, scratch}, NULL);
-  const bool same = trial.mistakes == 0 && au_json_equal(usual, resolved);
+  cJSON *usual = try_value(binder, &(AuSlot){slot->option, slot->key, fallback, NULL});
+  const bool same = au_json_equal(usual, resolved);
   cJSON_Delete(usual);
-  free(scratch);
   return same;
 }
 
@@ -268,7 +207,7 @@ static cJSON *bind_with_default(AuBinder *binder, const AuSlot *slot) {
 static void check_removal(AuBinder *binder, const AuSlot *slot) {
   if (slot->option->type == AU_TYPE_OBJECT && cJSON_IsObject(slot->value)) {
     const AuSection section = {slot->option->members, NULL};
-    cJSON_Delete(refuse_unknown_keys(binder, &(Scope){slot->key, slot->value, &section, 1}));
+    cJSON_Delete(au_refuse_unknown_keys(binder, &(AuScope){slot->key, slot->value, &section, 1}));
   }
 }
 
@@ -314,9 +253,10 @@ AuStatus au_config_bind(AuConfig *config, const AuSection *sections, int count) 
   all[0] = (AuSection){au_free_text_options, &free_text};
   memcpy(all + 1, sections, (size_t)count * sizeof *all);
   AuBinder binder = {.config = config};
-  const Scope top = {"", config->document, all, count + 1};
+  const AuScope top = {"", config->document, all, count + 1};
   config->resolved = bind_members(&binder, &top, cJSON_CreateObject());
   config->resolved_text = au_json_print(config->resolved);
+  config->is_complete = binder.mistakes == binder.unknown_keys;
   free(all);
   return binder.mistakes > 0 ? AU_BAD_INPUT : AU_OK;
 }

@@ -90,6 +90,10 @@ AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *f
   return status;
 }
 
+bool au_config_is_complete(const AuConfig *config) {
+  return config->is_complete;
+}
+
 bool au_config_has(const AuConfig *config, const char *key) {
   const cJSON *value = au_json_find(config->resolved ? config->resolved : config->document, key);
   return value && au_json_origin(value) != AU_SAME_AS_DEFAULT;

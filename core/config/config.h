@@ -43,6 +43,10 @@ AuStatus au_config_set(AuConfig *config, const char *assignment);
  * structs. Every independent mistake is reported. */
 AuStatus au_config_bind(AuConfig *config, const AuSection *sections, int count);
 
+/* After binding: whether every option has its value, so that further checks are safe. That may be
+ * so after a failure, if the only mistakes are unknown keys. */
+bool au_config_is_complete(const AuConfig *config);
+
 /* Records that the dotted `key` is unusable, with its file and line, and returns AU_BAD_INPUT. */
 AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -27,6 +27,7 @@ struct AuConfig {
   cJSON *document; /* as given, with --set applied */
   cJSON *resolved;
   char *resolved_text;
+  bool is_complete;
   AU_ARRAY(AuFrozenKey) frozen;
   AU_ARRAY(void *) owned;
 };
@@ -35,7 +36,8 @@ struct AuConfig {
 typedef struct {
   AuConfig *config;
   int mistakes;
-  bool on_trial; /* only to learn what a default resolves to: it reports and records nothing */
+  int unknown_keys; /* among those */
+  bool on_trial;    /* only to learn what a default resolves to: it reports and records nothing */
 } AuBinder;
 
 /* A value on its way into the C member that receives it. */
@@ -45,6 +47,16 @@ typedef struct {
   const cJSON *value;
   void *target;
 } AuSlot;
+
+/* An object whose members are being bound. */
+typedef struct {
+  const char *key;
+  const cJSON *object; /* NULL if only a bare value was given */
+  const AuSection *sections;
+  int section_count;
+  const char *main_name;   /* the member that a bare value stands for; NULL if there is none */
+  const cJSON *main_value; /* its value, however it was given */
+} AuScope;
 
 /* Returns `memory`, which is now freed with the configuration. */
 void *au_config_own(AuConfig *config, void *memory);
@@ -59,6 +71,16 @@ cJSON *au_binder_refuse(AuBinder *binder, const AuSlot *slot, const char *format
     __attribute__((format(printf, 3, 4)));
 /* The same, for a value that is not `what` it should be. */
 cJSON *au_binder_expect(AuBinder *binder, const AuSlot *slot, const char *what);
+
+/* The dotted key of a member. The configuration owns it. */
+const char *au_binder_key(AuBinder *binder, const char *key, const char *name);
+
+/* The scope of a value that is either an object, or bare and so short for its member `main_name`.
+ * An object that --set made takes that member from `fallback`, which may be NULL. */
+AuScope au_scope_open(const AuSlot *slot, const char *main_name, const cJSON *fallback);
+/* Returns a new object with the values of the unknown keys, under the names that seem meant. */
+cJSON *au_refuse_unknown_keys(AuBinder *binder, const AuScope *scope);
+void au_refuse_nameless_plugin(AuBinder *binder, const AuSlot *slot);
 
 /* Stores one value that is neither object nor plugin. Returns it resolved, or NULL if refused. */
 cJSON *au_bind_plain(AuBinder *binder, const AuSlot *slot);

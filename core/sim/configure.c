@@ -136,7 +136,7 @@ AuStatus au_sim_configure(AuSim *sim, AuConfig *config, AuError *error) {
   sim->config = config;
   sim->error = error;
   sim->measure = AU_NO_FIELD;
-  if (bind_options(sim) == AU_OK) {
+  if (bind_options(sim) == AU_OK || au_config_is_complete(config)) {
     configure_bound(sim);
   }
   return au_error_agree(error);
