@@ -85,10 +85,10 @@ class Snapshot:
         rows = slice(None) if blocks is None else blocks
         with h5py.File(self.path, "r") as file:
             if "Vertices" in file:
-                return np.asarray(file["Vertices"][rows], dtype=float) * self._scale("length")
+                return np.asarray(file["Vertices"][rows].astype(float) * self._scale("length"))
         x1, x2, x3 = ((self.faces if a in self.axes else self.centres)[a][rows] for a in range(3))
         spread = (x1[:, None, None, :], x2[:, None, :, None], x3[:, :, None, None])
-        return np.stack(np.broadcast_arrays(*spread), axis=-1) * self._scale("length")
+        return np.asarray(np.stack(np.broadcast_arrays(*spread), axis=-1) * self._scale("length"))
 
     def uniform(self, name: str, level: int | None = None) -> Array:
         """A variable as one array of the shape (n3, n2, n1), by default on the finest level.
