@@ -119,7 +119,7 @@ def default_variables(snapshot: Snapshot, most: int) -> list[str]:
 def default_columns(history: History) -> list[list[str]]:
     """Up to three panels of columns, with those of an accreting hole first."""
     panels = [
-        ["accretion_rate_edd.*", "accretion_rate"],
+        ["mdot_edd.*", "mdot"],
         ["luminosity.*_edd.*", "luminosity.*"],
         ["(gas|radiation|magnetic)_energy"],
         ["mass"],

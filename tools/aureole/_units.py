@@ -39,7 +39,7 @@ _DIMENSIONS = {
     r"I_?\d+": _Dimension("erg/(cm² s sr)", density=1, speed=3),
     r"T_gas|T_rad": _Dimension("K", temperature=1),
     r".*_edd(ington)?(_.*)?": None,
-    r"accretion_rate": _Dimension("g/s", length=2, density=1, speed=1),
+    r"mdot": _Dimension("g/s", length=2, density=1, speed=1),
     r"luminosity.*": _Dimension("erg/s", length=2, density=1, speed=3),
     r"magnetic_flux": _Dimension("G cm²", length=2, density=0.5, speed=1, factor=_GAUSS),
     r"(.*_)?mass(_.*)?": _Dimension("g", length=3, density=1),
