@@ -7,9 +7,8 @@
 #include <cJSON.h>
 #include <math.h>
 #include <string.h>
-#include <sys/resource.h>
 
-enum { BYTES_PER_RUSAGE_UNIT = 1024 };
+enum { KIBIBYTE = 1024, LINE_BYTES = 256 };
 
 /* Sets a member, in the place of an earlier one of that name. JSON has only null for NaN. */
 static void put(cJSON *object, const char *name, double value) {
@@ -45,10 +44,21 @@ static double over_ranks(AuReduction reduction, double value) {
   return value;
 }
 
+/* getrusage would not do: its figure includes the peak of the program that started this one. */
 static double peak_memory(void) {
-  struct rusage usage = {0};
-  getrusage(RUSAGE_SELF, &usage);
-  return over_ranks(AU_REDUCE_SUM, (double)usage.ru_maxrss * BYTES_PER_RUSAGE_UNIT);
+  static const char label[] = "VmHWM:";
+  double bytes = NAN;
+  FILE *status = fopen("/proc/self/status", "re");
+  char line[LINE_BYTES];
+  while (status != NULL && fgets(line, sizeof line, status) != NULL) {
+    if (strncmp(line, label, strlen(label)) == 0) {
+      bytes = strtod(line + strlen(label), NULL) * KIBIBYTE;
+    }
+  }
+  if (status != NULL) {
+    fclose(status);
+  }
+  return over_ranks(AU_REDUCE_SUM, bytes);
 }
 
 static void put_size_and_cost(cJSON *summary, const AuSim *sim, double wall_seconds) {
