@@ -159,7 +159,7 @@ def test_kills_at_random_moments_lose_nothing(tmp_path, mishap, unbroken):
 
 
 def truncate(path):
-    os.truncate(path, path.stat().st_size * 2 // 3)
+    os.truncate(path, path.stat().st_size - 1)
 
 
 def flip_bit(dataset, fraction):

@@ -12,7 +12,6 @@ struct AuHdfFile {
   /* For writing. */
   char *path;
   char *draft;
-  int64_t needed;   /* bytes that the layout so far may take */
   int64_t reserved; /* bytes that the disk has set aside */
 };
 

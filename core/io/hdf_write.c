@@ -7,36 +7,45 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Generous room for the library's own records: of the file, and of each object in it. */
 enum { FILE_OVERHEAD = 16384, OBJECT_OVERHEAD = 2048, FILE_MODE = 0666 };
 
+/* Gives 0 or the reason for failure. The length of the file stays the library's to set. */
+static int claim_space(const char *path, int64_t start, int64_t end) {
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (rlim_t)end > limit.rlim_cur) {
+    return EFBIG;
+  }
+  const int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, FILE_MODE);
+  if (descriptor < 0) {
+    return errno;
+  }
+  int reason = EINTR;
+  while (reason == EINTR) {
+    reason = fallocate(descriptor, FALLOC_FL_KEEP_SIZE, start, end - start) == 0 ? 0 : errno;
+  }
+  close(descriptor);
+  return reason == EOPNOTSUPP || reason == ENOSYS ? 0 : reason;
+}
+
 /* The library cannot close a file that has outgrown the disk, so the space is claimed before it is
  * needed. Where the file system has no such call, a failure shows in the writes instead. */
 static bool reserve(AuHdfFile *file, int64_t bytes) {
-  file->needed += bytes;
-  struct rlimit limit;
-  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (rlim_t)file->needed > limit.rlim_cur) {
-    au_hdf_fail(file, "%s", strerror(EFBIG));
-    return false;
+  const int reason = claim_space(file->draft, file->reserved, file->reserved + bytes);
+  if (reason != 0) {
+    au_hdf_fail(file, "%s", strerror(reason));
   }
-  const int descriptor = open(file->draft, O_WRONLY | O_CREAT | O_CLOEXEC, FILE_MODE);
-  int result = descriptor < 0 ? -1 : 0;
-  while (descriptor >= 0) {
-    result = fallocate(descriptor, 0, file->reserved, file->needed - file->reserved);
-    if (result == 0 || errno != EINTR) {
-      break;
-    }
-  }
-  if (result != 0 && errno != EOPNOTSUPP && errno != ENOSYS) {
-    au_hdf_fail(file, "%s", strerror(errno));
-  }
-  if (descriptor >= 0) {
-    close(descriptor);
-  }
-  file->reserved = file->needed;
-  return file->failure == NULL;
+  file->reserved += bytes;
+  return reason == 0;
+}
+
+/* Gives back what was claimed beyond the end of the file. */
+static bool release_spare_space(const char *path) {
+  struct stat about;
+  return stat(path, &about) == 0 && truncate(path, about.st_size) == 0;
 }
 
 AuHdfFile *au_hdf_create(const char *path, AuHdfFormat format) {
@@ -54,7 +63,7 @@ AuHdfFile *au_hdf_create(const char *path, AuHdfFormat format) {
   file->id = au_hdf_check(file, H5Fcreate(file->draft, H5F_ACC_TRUNC, H5P_DEFAULT, access));
   H5Pclose(access);
   file->reserved = 0; /* creating it emptied it */
-  reserve(file, 0);
+  reserve(file, FILE_OVERHEAD);
   return file;
 }
 
@@ -184,7 +193,7 @@ AuStatus au_hdf_commit(AuHdfFile *file, AuError *error) {
   }
   const bool whole = au_error_agree(error) == AU_OK;
   if (au_rank() == 0) {
-    if (whole && !au_file_publish(file->draft, file->path)) {
+    if (whole && !(release_spare_space(file->draft) && au_file_publish(file->draft, file->path))) {
       au_fail_to_write(error, file->path);
     }
     unlink(file->draft);
