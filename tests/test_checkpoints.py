@@ -19,7 +19,7 @@ BLOB = {
     "problem": {
         "plugin": "uniform",
         "rho": 1, "pgas": 0.1, "u": [0.9, 0.4, 0.1], "B": [0.2, 0.1, 0.05], "Erad": 0.1,
-        "bump": {"center": [0.3, 0.3, 0], "width": 0.05, "rho": 2, "pgas": 0.3, "Erad": 0.5},
+        "bump": {"center": [0.36, 0.3, 0], "width": 0.04, "rho": 2, "pgas": 0.3, "Erad": 0.5},
     },
     "mesh": {
         "x1": {"cells": 32, "min": 0, "max": 1, "boundary": "periodic"},

@@ -88,11 +88,14 @@ def test_vtk(changes, run):
     np.testing.assert_allclose(density, bump_density(*place, center), rtol=1e-6)
 
 
-@pytest.mark.parametrize("cut", [None, {"x3": 0.7}, {"x2": 1.2}])
-def test_vtk_places_a_spherical_grid_in_space(cut, run):
-    result = run(BOX, {**SHELL, **({"output.snapshots.0.slice": cut} if cut else {})})
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"output.snapshots.0.slice": {"x3": 0.7}}, {"mesh.x3": None, "mesh.block": [8, 4, 1]}],
+)
+def test_vtk_places_a_spherical_grid_in_space(changes, run):
+    result = run(BOX, {**SHELL, **changes})
     place, density = read_with_vtk(result.folder / "out.00000.athdf.xdmf")
     centres = np.reshape(to_cartesian(*result.snapshot(0).cell_centres()), (3, -1))
     # The mean of the corners lies inside the centre, by up to r (1 - cos(pi / 16) cos(0.075)).
     assert np.linalg.norm(place - centres, axis=0).max() < 0.045
-    np.testing.assert_allclose(density, shell_density(*centres))
+    assert density.tolist() == result.snapshot(0).blocks["rho"].ravel().tolist()

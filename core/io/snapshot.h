@@ -21,7 +21,6 @@ typedef struct {
   AU_ARRAY(AuSnapshotPart) parts; /* in the order of the file's variables */
   AU_ARRAY(int64_t) blocks;       /* the tree's blocks that are in the file, in rising order */
   int cells[3];                   /* of a block in the file: 1 across a slice */
-  int vertices[3];                /* likewise; a single layer of cells is drawn as a surface */
   bool curved;                    /* the coordinates are not the Cartesian ones */
   AuHdfType real;
 } AuSnapshotLayout;

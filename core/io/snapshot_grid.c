@@ -27,11 +27,11 @@ static AuHdfArray coordinates_array(const AuSnapshotLayout *layout, Rows rows, i
 }
 
 static AuHdfArray vertices_array(const AuSnapshotLayout *layout, Rows rows) {
-  const int *vertices = layout->vertices;
+  const int *cells = layout->cells;
   return (AuHdfArray){AU_VERTICES_DATASET,
                       layout->real,
                       5,
-                      {rows.count, vertices[2], vertices[1], vertices[0], 3},
+                      {rows.count, cells[2] + 1, cells[1] + 1, cells[0] + 1, 3},
                       {rows.first}};
 }
 
@@ -85,13 +85,24 @@ static void write_coordinates(AuHdfFile *file, const AuSnapshotLayout *layout, R
   free(values);
 }
 
+/* The one cell of an absent axis may go all the way round, which straight edges cannot show. */
+static void make_thin(double faces[2]) {
+  static const double fraction = 1e-3;
+  const double trimmed = (faces[1] - faces[0]) * (1 - fraction) / 2;
+  faces[0] += trimmed;
+  faces[1] -= trimmed;
+}
+
 static void write_vertices(AuHdfFile *file, const AuSnapshotLayout *layout, int row) {
   const AuChart *chart = &layout->sim->chart;
-  const int *count = layout->vertices;
+  const int count[3] = {layout->cells[0] + 1, layout->cells[1] + 1, layout->cells[2] + 1};
   double *along[3];
   for (int axis = 0; axis < 3; axis++) {
     along[axis] = AU_NEW(double, count[axis]);
-    fill_axis(layout, location_of(layout, row), axis, count[axis] > 1, along[axis]);
+    fill_axis(layout, location_of(layout, row), axis, true, along[axis]);
+    if (!layout->sim->grid.active[axis]) {
+      make_thin(along[axis]);
+    }
   }
   const AuHdfArray array = vertices_array(layout, (Rows){row, 1});
   double *points = AU_NEW(double, au_hdf_length(array));

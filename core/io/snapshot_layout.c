@@ -85,7 +85,6 @@ AuSnapshotLayout au_snapshot_layout(const AuSim *sim, const AuSnapshotOptions *s
   }
   for (int axis = 0; axis < 3; axis++) {
     layout.cells[axis] = isnan(au_slice_position(series, axis)) ? sim->grid.block[axis] : 1;
-    layout.vertices[axis] = layout.cells[axis] > 1 ? layout.cells[axis] + 1 : 1;
   }
   layout.curved = is_curved(sim);
   layout.real = series->precision == AU_PRECISION_DOUBLE ? AU_HDF_DOUBLE : AU_HDF_SINGLE;

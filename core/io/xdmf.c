@@ -43,7 +43,7 @@ static void print_slab(FILE *stream, const Description *about, AuHdfArray part, 
 
 static void print_geometry(FILE *stream, const Description *about, int row) {
   const AuSnapshotLayout *layout = about->layout;
-  const int *count = layout->vertices;
+  const int count[3] = {layout->cells[0] + 1, layout->cells[1] + 1, layout->cells[2] + 1};
   const int64_t blocks = layout->blocks.count;
   fprintf(stream, "  <Topology TopologyType=\"%s\" Dimensions=\"%d %d %d\"/>\n",
           layout->curved ? "3DSMesh" : "3DRectMesh", count[2], count[1], count[0]);
@@ -54,7 +54,7 @@ static void print_geometry(FILE *stream, const Description *about, int row) {
     print_slab(stream, about, points, 1, &blocks);
   }
   for (int axis = 0; axis < 3 && !layout->curved; axis++) {
-    const char name[] = {'x', (char)('1' + axis), count[axis] > 1 ? 'f' : 'v', '\0'};
+    const char name[] = {'x', (char)('1' + axis), 'f', '\0'};
     print_slab(stream, about, (AuHdfArray){name, layout->real, 2, {1, count[axis]}, {row}}, 1,
                &blocks);
   }

@@ -71,7 +71,7 @@ class Section:
         """From (block, 3, 2, 1, ...), what lies in the cuts, without the axes that are gone."""
         picked = []
         for n, array in enumerate(arrays):
-            index = [0 if axis not in self.axes else slice(None) for axis in range(3)]
+            index = [slice(None) if axis in self.axes else offset for axis in range(3)]
             for axis, cells in self.cells.items():
                 index[axis] = int(cells[n]) + offset
             picked.append(array[tuple(reversed(index))])

@@ -78,15 +78,12 @@ class Snapshot:
         return values * self._scale(name)
 
     def vertices(self, blocks: NDArray[np.intp] | None = None) -> Array:
-        """The cells' corners on Cartesian axes, of the shape (block, m3, m2, m1, 3).
-
-        Along an axis with one cell there is one layer of them, at its centre.
-        """
+        """The cells' corners on Cartesian axes, of the shape (block, n3 + 1, n2 + 1, n1 + 1, 3)."""
         rows = slice(None) if blocks is None else blocks
         with h5py.File(self.path, "r") as file:
             if "Vertices" in file:
                 return np.asarray(file["Vertices"][rows].astype(float) * self._scale("length"))
-        x1, x2, x3 = ((self.faces if a in self.axes else self.centres)[a][rows] for a in range(3))
+        x1, x2, x3 = (faces[rows] for faces in self.faces)
         spread = (x1[:, None, None, :], x2[:, None, :, None], x3[:, :, None, None])
         return np.asarray(np.stack(np.broadcast_arrays(*spread), axis=-1) * self._scale("length"))
 
