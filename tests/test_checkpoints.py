@@ -18,7 +18,11 @@ from small_runs import arrays_of, assert_same_results, contents, resume, write_c
 BLOB = {
     "problem": {
         "plugin": "uniform",
-        "rho": 1, "pgas": 0.1, "u": [0.9, 0.4, 0.1], "B": [0.2, 0.1, 0.05], "Erad": 0.1,
+        "rho": 1,
+        "pgas": 0.1,
+        "u": [0.9, 0.4, 0.1],
+        "B": [0.2, 0.1, 0.05],
+        "Erad": 0.1,
         "bump": {"center": [0.36, 0.3, 0], "width": 0.04, "rho": 2, "pgas": 0.3, "Erad": 0.5},
     },
     "mesh": {
@@ -26,8 +30,12 @@ BLOB = {
         "x2": {"cells": 16, "min": 0, "max": 0.5, "boundary": "outflow"},
         "block": [8, 8, 1],
         "adaptive": {
-            "criterion": "density", "refine_above": 0.15, "coarsen_below": 0.1,
-            "max_level": 1, "interval": 2, "patience": 4,
+            "criterion": "density",
+            "refine_above": 0.15,
+            "coarsen_below": 0.1,
+            "max_level": 1,
+            "interval": 2,
+            "patience": 4,
         },
     },
     "fluid": {"gamma": 1.5, "magnetic": True},
@@ -86,7 +94,7 @@ def checkpoints(folder):
 def test_the_case_refines_and_coarsens(unbroken):
     blocks = [
         {tuple(place) for place in snapshot.locations[snapshot.levels == 1]}
-        for snapshot in map(harness.Run(unbroken).snapshot, (0, -1))
+        for snapshot in map(harness.Run(unbroken).snapshot, (0, 2))
     ]
     assert blocks[0] - blocks[1]
     assert blocks[1] - blocks[0]
@@ -254,7 +262,7 @@ def test_a_finished_run_goes_further_with_other_outputs(copy):
     assert steps[steps >= first].tolist() == list(range(first, result.summary["steps"] + 1))
 
 
-def test_opacity_and_coupling_may_change_and_the_columns_with_them(copy, tmp_path):
+def test_opacity_and_coupling_may_change_and_the_columns_with_them(tmp_path):
     table = tmp_path / "table.txt"
     table.write_text("rho T rosseland planck\n1 1 1 1\n1 2 1 1\n2 1 1 1\n2 2 1 1\n")
     units = {"units": {"length_cgs": 1, "density_cgs": 1e6}, "radiation.a_rad": None}
@@ -298,6 +306,23 @@ def test_a_full_disk_leaves_earlier_checkpoints_whole(settings, ranks, tmp_path,
     assert checkpoints(folder) == ["checkpoint.00000.h5", "checkpoint.00001.h5"]
     assert "not a whole" not in resume(folder)
     assert_same_results(folder, unbroken)
+
+
+def test_a_failure_on_one_rank_ends_all_and_leaves_the_checkpoints(tmp_path):
+    plugin = tmp_path / "poison.so"
+    source = harness.ROOT / "tests" / "mocks" / "poison.c"
+    include = f"-I{harness.ROOT / 'core' / 'include'}"
+    subprocess.run(["cc", "-shared", "-fPIC", include, "-o", plugin, source], check=True)
+    changes = {"problem": str(plugin), "radiation": None, "output.snapshots": None}
+    folder, done = start(tmp_path, changes, ranks=2)
+    assert done.returncode == 1
+    (message,) = [line for line in done.stderr.splitlines() if "not finite" in line]
+    assert all(word in message for word in ("step", "at (0.9", "in task"))
+    summary = harness.Run(folder).summary
+    assert (summary["status"], summary["failure"].strip() in message) == ("failed", True)
+    assert checkpoints(folder) == ["checkpoint.00000.h5", "checkpoint.00001.h5"]
+    resume(folder, {"time.end": 0.09})
+    assert harness.Run(folder).summary["status"] == "finished"
 
 
 def test_a_limit_on_file_size_is_reported(tmp_path):

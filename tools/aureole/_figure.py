@@ -18,10 +18,11 @@ from ._snapshot import Snapshot
 from ._style import Scale, choose_scale, plain
 
 # In inches.
-_LINE_PANEL = (4.4, 2.9)
-_SLICE_SIDE = 4.0
-_SLICE_MARGINS = (1.75, 0.85)
-_TITLE_HEIGHT = 0.4
+_LINE_PANEL = (4.5, 3.0)
+_SLICE_SIDE = 3.4
+_SLICE_MARGINS = (1.9, 0.95)
+_TITLE_HEIGHT = 0.45
+_PADDING = 0.1
 
 _MOST_COLUMNS = 3
 _FRAMES_PER_SECOND = 10
@@ -134,11 +135,15 @@ def _draw(figure: Any, picture: Picture, snapshot: Snapshot | None) -> None:
             draw_history(axes, picture.history, names, choices)
 
 
+def _new_figure() -> Any:
+    return Figure(constrained_layout={"w_pad": _PADDING, "h_pad": _PADDING})
+
+
 def make_figure(picture: Picture) -> Any:
     """The picture of the last frame, as a matplotlib figure."""
     picture = replace(picture, scales={})
     _set_scales(picture)
-    figure = Figure(constrained_layout=True)
+    figure = _new_figure()
     _draw(figure, picture, picture.frames[-1] if picture.frames else None)
     return figure
 
@@ -158,7 +163,7 @@ def save_animation(picture: Picture, path: Path, dpi: float) -> None:
     writer = _movie_writer(path)
     picture = replace(picture, scales={})
     _set_scales(picture)
-    figure = Figure(constrained_layout=True)
+    figure = _new_figure()
     _draw(figure, picture, picture.frames[0])
     with writer.saving(figure, path, dpi):
         size = figure.get_size_inches()  # which the writer may have rounded
