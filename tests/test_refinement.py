@@ -1,0 +1,307 @@
+"""Refinement, and the independence of results from blocks, threads and ranks, with real physics."""
+
+import json
+import math
+
+import harness
+import numpy as np
+import pytest
+
+GAMMA = 4 / 3
+RADIATION = {
+    "angles": {"plugin": "geodesic", "level": 1},
+    "a_rad": 1,
+    "opacity": {"plugin": "constant", "kappa_a": 2, "kappa_s": 1},
+}
+
+
+def axis(cells, boundary="periodic", low=0, high=1, **more):
+    return {"cells": cells, "min": low, "max": high, "boundary": boundary, **more}
+
+
+def box(*cells, boundary="periodic", **more):
+    """A mesh over the unit interval, square or cube."""
+    return {**{f"x{n + 1}": axis(count, boundary) for n, count in enumerate(cells)}, **more}
+
+
+def outputs(*fields):
+    """Snapshots at the start and the end, and history after about every step."""
+    snapshots = harness.snapshot_of(*fields)["output.snapshots"]
+    return {"snapshots": snapshots, "history": {"every": 0.05}}
+
+
+def assert_identical(first, second):
+    assert np.array_equal(first.levels, second.levels)
+    assert np.array_equal(first.locations, second.locations)
+    for name, values in first.blocks.items():
+        assert np.array_equal(values, second.blocks[name]), name
+
+
+def moved(result):
+    """Whether the run both refined and coarsened some place."""
+    start, end = (
+        {(level, *place) for level, place in zip(s.levels, s.locations, strict=True)}
+        for s in (result.snapshot(0), result.snapshot())
+    )
+    finest = max(block[0] for block in start)
+    return finest > 0 and all(
+        any(block[0] == finest for block in blocks) for blocks in (start - end, end - start)
+    )
+
+
+# --- Waves ---
+
+
+def refinement(kind, dimensions):
+    """Changes that refine the middle of the box, or a window that moves through it."""
+    if kind == "static":
+        bounds = {f"x{n + 1}": [0.25, 0.75] for n in range(dimensions)}
+        return {"mesh.regions": [{"level": 1, **bounds}]}
+    return {
+        "mesh.adaptive": {"criterion": "problem", "max_level": 1, "interval": 2, "patience": 1},
+        "problem.window": {"center": 0.3, "width": 0.2, "velocity": [-0.3, 0.2, 0]},
+    }
+
+
+def fast_wave(cells):
+    """A fast wave across the field, along the diagonal of a square, for one period."""
+    field = 0.7
+    speed = math.sqrt((GAMMA + field**2) / (1 + GAMMA / (GAMMA - 1) + field**2))
+    omega = 2 * math.pi * math.sqrt(2) * speed
+    return {
+        "problem": {
+            "plugin": "linear_wave",
+            "amplitude": 1e-6,
+            "wave_vector": [1, 1, 0],
+            "omega": [omega, 0],
+            "background": {"rho": 1, "pgas": 1, "By": field},
+            "eigenvector": {"rho": [1, 0], "pgas": [GAMMA, 0], "ux": [speed, 0], "By": [field, 0]},
+        },
+        "mesh": box(cells, cells, block=[cells // 4] * 2),
+        "fluid": {"gamma": GAMMA, "magnetic": True},
+        "time": {"end": 2 * math.pi / omega, "cfl": 0.4},
+        "output": outputs("prim"),
+    }
+
+
+@pytest.mark.parametrize("kind", ["static", "moving"])
+def test_mhd_wave_crosses_levels_at_second_order(run, kind):
+    coarse, fine = (run(fast_wave(cells), refinement(kind, 2)) for cells in (32, 64))
+    assert moved(fine) == (kind == "moving")
+    unrefined = run(fast_wave(64))
+    for name in ("rho", "press", "vel1", "Bcc1", "Bcc2"):
+        errors = [result.summary["errors"][name]["l1"] for result in (coarse, fine, unrefined)]
+        assert harness.order(*errors[:2]) > 1.8, name
+        assert errors[1] < 1.1 * errors[2], name
+
+
+@pytest.mark.parametrize("kind", ["static", "moving"])
+def test_radiating_wave_crosses_levels_at_first_order_or_better(run, kind):
+    def errors(cells):
+        changes = {"mesh.x1.cells": cells, "mesh.block": [cells // 8], "time.end": 2}
+        result = run("linear_wave", {**changes, **refinement(kind, 1)})
+        assert moved(result) == (kind == "moving")
+        return result.summary["errors"]
+
+    coarse, fine = errors(64), errors(128)
+    for name in ("rho", "Bcc2", "R00_fluid"):
+        assert harness.order(coarse[name]["l1"], fine[name]["l1"]) > 0.95, name
+        assert fine[name]["l1"] < 0.01 * 1e-4, name
+
+
+def test_beam_crosses_level_boundaries_without_reflection(run):
+    """The beam enters and leaves a refined band at 45 degrees. Beyond the band it must lie between
+    the unrefined beams of both resolutions, and before the band it must not notice."""
+    source = {"center": [0.15, 0.15, 0], "radius": 0.1, "direction": [1, 1, 0]}
+    config = {
+        "problem": {"plugin": "beams", "sources": [{**source, "half_angle": 10, "rate": 1}]},
+        "mesh": box(64, 64, boundary="vacuum", block=[16, 16]),
+        "radiation": {"angles": {"plugin": "latlong", "n_zeta": 1, "n_psi": 4}},
+        "time": {"end": 2.5, "cfl": 0.4},
+        "output": outputs("rad_coord"),
+    }
+    plain = run(config).snapshot()
+    refined = run(config, {"mesh.regions": [{"level": 1, "x1": [0.5, 0.75]}]}).snapshot()
+    peak = plain["R00"].max()
+    roots = refined.levels == 0
+    for place, energy in zip(refined.locations[roots], refined.blocks["R00"][roots], strict=True):
+        i, j = 16 * place[:2]
+        difference = np.abs(energy[0] - plain["R00"][j : j + 16, i : i + 16]).max()
+        assert difference < (1e-3 if i == 0 else 0.05) * peak
+    # All light moves along the diagonal, so reflected light would lower the flux along x1.
+    assert refined.blocks["R00"].min() > -1e-12 * peak
+    assert np.allclose(refined.blocks["R01"], refined.blocks["R02"], rtol=0, atol=1e-12 * peak)
+
+
+# --- Conservation ---
+
+
+def hot_spot(*cells, block, max_level=2, end=0.5):
+    """A dense, hot spot that expands as it drifts through a magnetised, radiating periodic box."""
+    return {
+        "problem": {
+            "plugin": "uniform",
+            **{"rho": 1, "pgas": 1, "Erad": 1, "u": [0.6, -0.4, 0.3], "B": [0.4, 0.3, -0.5]},
+            "bump": {"center": [0.9, 0.1, 0.05], "width": 0.05, "rho": 4, "pgas": 2, "Erad": 1},
+        },
+        "mesh": box(
+            *cells,
+            block=block,
+            adaptive={"criterion": "density", "max_level": max_level, "interval": 3, "patience": 1},
+        ),
+        "fluid": {"gamma": GAMMA, "magnetic": True},
+        "radiation": RADIATION,
+        "time": {"end": end, "cfl": 0.3},
+        "output": outputs("prim", "B", "rad_coord", "divB"),
+    }
+
+
+def flat_totals(snapshot):
+    """Mass, and the total four-momentum of gas, field and radiation, in Minkowski space."""
+    q = snapshot.blocks
+    u, field = (np.array([q[f"{name}{n}"] for n in (1, 2, 3)]) for name in ("vel", "Bcc"))
+    lorentz = np.sqrt(1 + (u**2).sum(axis=0))
+    enthalpy = q["rho"] + GAMMA / (GAMMA - 1) * q["press"]
+    electric = -np.cross(u / lorentz, field, axis=0)
+    energy = enthalpy * lorentz**2 - q["press"] + (field**2 + electric**2).sum(axis=0) / 2
+    momentum = enthalpy * lorentz * u + np.cross(electric, field, axis=0)
+    densities = [q["rho"] * lorentz, *(t + q[f"R0{n}"] for n, t in enumerate([energy, *momentum]))]
+    volume = np.prod(snapshot.cell_widths(), axis=0)
+    return np.array([math.fsum((density * volume).flat) for density in densities])
+
+
+PERIODIC_BOXES = {
+    "1d": hot_spot(32, block=[8], max_level=3),
+    "2d": hot_spot(32, 32, block=[8, 8]),
+    "2d_one_and_two_blocks": hot_spot(16, 16, block=[16, 8], max_level=3),
+    "3d_one_and_two_blocks": hot_spot(8, 8, 8, block=[8, 4, 4], end=0.3),
+}
+
+
+@pytest.mark.parametrize("name", PERIODIC_BOXES)
+def test_adaptive_box_conserves_everything(run, name):
+    result = run(PERIODIC_BOXES[name])
+    assert moved(result)
+    start, end = flat_totals(result.snapshot(0)), flat_totals(result.snapshot())
+    assert np.abs(end / start - 1).max() < 1e-12
+    assert result.history["max_divB"].max() < 1e-12
+
+
+def sphere(*, turns=None, block, **more):
+    """A magnetised blast in a closed spherical shell that includes both poles."""
+    mesh = {"x1": axis(16, "reflect", 1, 3, spacing="log"), "x2": axis(16, "axis", 0, math.pi)}
+    if turns:
+        mesh["x3"] = axis(turns, "periodic", 0, 2 * math.pi)
+    return {
+        "problem": {
+            "plugin": "uniform",
+            **{"rho": 1, "pgas": 1, "B": [0, 0, 0.3]},
+            "bump": {"center": [1.4, 0.5, 1], "width": 0.2, "rho": 2, "pgas": 3},
+        },
+        "metric": "minkowski_spherical",
+        "mesh": {**mesh, "block": block, **more},
+        "fluid": {"gamma": GAMMA, "magnetic": True},
+        "time": {"end": 0.6, "cfl": 0.3},
+        "output": outputs("prim", "B", "divB"),
+    }
+
+
+def following_pressure(max_level):
+    thresholds = {"refine_above": 0.2, "coarsen_below": 0.1}
+    return {"criterion": "pressure", "max_level": max_level, "patience": 1, **thresholds}
+
+
+SPHERES = {
+    "2d": sphere(block=[4, 4], adaptive=following_pressure(2)),
+    "3d_odd_ring": sphere(turns=12, block=[4, 4, 4], adaptive=following_pressure(1)),
+}
+
+
+@pytest.mark.parametrize("name", SPHERES)
+def test_adaptive_sphere_keeps_mass_and_divergence(run, name):
+    result = run(SPHERES[name])
+    history = result.history
+    assert moved(result)
+    assert np.abs(history["mass"] / history["mass"][0] - 1).max() < 1e-12
+    assert history["max_divB"].max() < 1e-12
+
+
+@pytest.mark.parametrize("boundary", ["outflow", "vacuum", "reflect", "fixed"])
+def test_level_jumps_on_a_boundary_keep_the_budget(run, boundary):
+    result = run(
+        hot_spot(16, 16, block=[4, 4], end=0.2),
+        {"mesh.x1.boundary": boundary, "mesh.x2.boundary": boundary, "radiation": None}
+        | {"problem.Erad": None, "problem.bump.Erad": None, "output": outputs("prim")},
+    )
+    history = result.history
+    assert moved(result)
+    budget = history["mass"] + history["mass_boundary"]
+    assert np.abs(budget / budget[0] - 1).max() < 1e-12
+    assert history["max_divB"].max() < 1e-12
+
+
+# --- The same bits, however the work is shared ---
+
+SHORT = {"time.max_steps": 20}
+
+
+@pytest.mark.parametrize(
+    ("config", "ranks"),
+    [(PERIODIC_BOXES["2d"], (2, 3, 5)), (SPHERES["3d_odd_ring"], (3,))],
+    ids=["box", "sphere"],
+)
+def test_refined_results_do_not_depend_on_ranks_or_threads(run, config, ranks):
+    expected = run(config, SHORT)
+    assert expected.snapshot().levels.size != expected.snapshot(0).levels.size
+    assert_identical(expected.snapshot(), run(config, SHORT, threads=3).snapshot())
+    for count in ranks:
+        result = run(config, SHORT, ranks=count)
+        assert_identical(expected.snapshot(), result.snapshot())
+        for name, column in expected.history.items():
+            assert np.array_equal(column, result.history[name]), name
+
+
+def test_refined_results_agree_on_both_back_ends(run):
+    config = PERIODIC_BOXES["2d"]
+    expected = run(config, SHORT).snapshot()
+    one, two = (run(config, {**SHORT, "backend": "opencl"}, ranks=n).snapshot() for n in (1, 2))
+    assert_identical(one, two)
+    assert np.array_equal(one.locations, expected.locations)
+    for name, values in expected.blocks.items():
+        assert np.abs(one.blocks[name] - values).max() < 1e-10 * max(np.abs(values).max(), 1), name
+
+
+def small_torus():
+    config = json.loads((harness.CONFIGS / "bench_torus.json").read_text())
+    config["mesh"] = {f"x{n}": axis(12, "vacuum", -60, 60) for n in (1, 2, 3)}
+    config["fluid"] |= {"reconstruction": "ppm", "flux_correction": True}
+    config["radiation"]["angles"]["level"] = 1
+    config["time"]["max_steps"] = 4
+    return {**config, "output": outputs("prim", "B", "intensity")}
+
+
+def radiating_sphere():
+    config = sphere(turns=12, block=None)
+    config["problem"]["Erad"] = 1
+    config["time"]["max_steps"] = 6
+    angles = {"plugin": "latlong", "n_zeta": 2, "n_psi": 4}
+    radiation = {**RADIATION, "angles": angles, "tetrad": "spherical"}
+    return {**config, "radiation": radiation, "output": outputs("prim", "B", "intensity")}
+
+
+@pytest.mark.parametrize(
+    ("config", "layouts"),
+    [
+        (small_torus(), [([12, 12, 12], 1, 1), ([3, 4, 6], 1, 3), ([6, 12, 12], 3, 1)]),
+        (radiating_sphere(), [([16, 16, 12], 1, 1), ([8, 4, 4], 2, 2), ([4, 16, 3], 1, 1)]),
+    ],
+    ids=["torus", "sphere"],
+)
+def test_fields_do_not_depend_on_blocks_ranks_or_threads(run, config, layouts):
+    first, *others = (
+        run(config, {"mesh.block": block}, ranks=ranks, threads=threads).snapshot()
+        for block, ranks, threads in layouts
+    )
+    for other in others:
+        for name in first.blocks:
+            assert np.array_equal(first[name], other[name]), name
