@@ -30,7 +30,9 @@ def test_paper_torus_has_456_blocks():
 
 
 def test_a_million_blocks_can_be_checked():
-    report = check("torus_paper", {"mesh.block": [4, 4, 4]}).stdout
+    report = check(
+        "torus_paper", {"mesh.block": [4, 4, 4], "fluid": {"gamma": 1.4, "magnetic": True}}
+    ).stdout
     assert f"mesh: {456 * 16**3} blocks" in report
 
 

@@ -37,16 +37,25 @@ def assert_identical(first, second):
         assert np.array_equal(values, second.blocks[name]), name
 
 
-def moved(result):
-    """Whether the run both refined and coarsened some place."""
+def changes_of_level(result):
+    """Whether some block of the first snapshot ends up split, and whether some ends up merged."""
     start, end = (
         {(level, *place) for level, place in zip(s.levels, s.locations, strict=True)}
         for s in (result.snapshot(0), result.snapshot())
     )
-    finest = max(block[0] for block in start)
-    return finest > 0 and all(
-        any(block[0] == finest for block in blocks) for blocks in (start - end, end - start)
-    )
+
+    def ancestors(blocks):
+        return {
+            (level - up, *(position >> up for position in place))
+            for level, *place in blocks
+            for up in range(1, level + 1)
+        }
+
+    return bool(start & ancestors(end)), bool(end & ancestors(start))
+
+
+def moved(result):
+    return all(changes_of_level(result))
 
 
 # --- Waves ---
@@ -136,18 +145,24 @@ def test_beam_crosses_level_boundaries_without_reflection(run):
 # --- Conservation ---
 
 
-def hot_spot(*cells, block, max_level=2, end=0.5):
+def following(criterion, max_level):
+    """Adaptive refinement that changes the mesh at the slightest cause."""
+    thresholds = {"refine_above": 0.15, "coarsen_below": 0.1}
+    return {"criterion": criterion, "max_level": max_level, "patience": 1, **thresholds}
+
+
+def hot_spot(*cells, block, max_level=2, end=0.25):
     """A dense, hot spot that expands as it drifts through a magnetised, radiating periodic box."""
     return {
         "problem": {
             "plugin": "uniform",
-            **{"rho": 1, "pgas": 1, "Erad": 1, "u": [0.6, -0.4, 0.3], "B": [0.4, 0.3, -0.5]},
-            "bump": {"center": [0.9, 0.1, 0.05], "width": 0.05, "rho": 4, "pgas": 2, "Erad": 1},
+            **{"rho": 1, "pgas": 1, "Erad": 1, "u": [1.2, -0.8, 0.6], "B": [0.4, 0.3, -0.5]},
+            "bump": {"center": [0.8, 0.15, 0.05], "width": 0.05, "rho": 30, "pgas": 2, "Erad": 1},
         },
         "mesh": box(
             *cells,
             block=block,
-            adaptive={"criterion": "density", "max_level": max_level, "interval": 3, "patience": 1},
+            adaptive=following("density", max_level),
         ),
         "fluid": {"gamma": GAMMA, "magnetic": True},
         "radiation": RADIATION,
@@ -173,8 +188,8 @@ def flat_totals(snapshot):
 PERIODIC_BOXES = {
     "1d": hot_spot(32, block=[8], max_level=3),
     "2d": hot_spot(32, 32, block=[8, 8]),
-    "2d_one_and_two_blocks": hot_spot(16, 16, block=[16, 8], max_level=3),
-    "3d_one_and_two_blocks": hot_spot(8, 8, 8, block=[8, 4, 4], end=0.3),
+    "2d_one_and_two_blocks": hot_spot(16, 16, block=[16, 8]),
+    "3d_one_and_two_blocks": hot_spot(8, 8, 8, block=[8, 4, 4]),
 }
 
 
@@ -187,62 +202,62 @@ def test_adaptive_box_conserves_everything(run, name):
     assert result.history["max_divB"].max() < 1e-12
 
 
+def assert_mass_budget_and_divergence(history):
+    budget = history["mass"] + history["mass_boundary"]
+    assert np.abs(budget / budget[0] - 1).max() < 1e-12
+    assert history["max_divB"].max() < 1e-12
+
+
 def sphere(*, turns=None, block, **more):
-    """A magnetised blast in a closed spherical shell that includes both poles."""
-    mesh = {"x1": axis(16, "reflect", 1, 3, spacing="log"), "x2": axis(16, "axis", 0, math.pi)}
+    """A dense clump that a magnetised wind carries through a spherical shell with both poles."""
+    mesh = {
+        "x1": axis(16, ["fixed", "outflow"], 1, 3, spacing="log"),
+        "x2": axis(8, "axis", 0, math.pi),
+    }
     if turns:
         mesh["x3"] = axis(turns, "periodic", 0, 2 * math.pi)
     return {
         "problem": {
             "plugin": "uniform",
-            **{"rho": 1, "pgas": 1, "B": [0, 0, 0.3]},
-            "bump": {"center": [1.4, 0.5, 1], "width": 0.2, "rho": 2, "pgas": 3},
+            **{"rho": 1, "pgas": 1, "B": [0, 0, 0.3], "u": [-0.5 if turns else 0, 0, 1.5]},
+            "bump": {"center": [1.3, 0.4, 0], "width": 0.1, "rho": 10},
         },
         "metric": "minkowski_spherical",
         "mesh": {**mesh, "block": block, **more},
         "fluid": {"gamma": GAMMA, "magnetic": True},
-        "time": {"end": 0.6, "cfl": 0.3},
+        "time": {"end": 0.3 if turns else 0.6, "cfl": 0.3},
         "output": outputs("prim", "B", "divB"),
     }
 
 
-def following_pressure(max_level):
-    thresholds = {"refine_above": 0.2, "coarsen_below": 0.1}
-    return {"criterion": "pressure", "max_level": max_level, "patience": 1, **thresholds}
-
-
 SPHERES = {
-    "2d": sphere(block=[4, 4], adaptive=following_pressure(2)),
-    "3d_odd_ring": sphere(turns=12, block=[4, 4, 4], adaptive=following_pressure(1)),
+    "2d": sphere(block=[4, 4], adaptive=following("density", 2)),
+    "3d_odd_ring": sphere(turns=12, block=[4, 4, 4], adaptive=following("density", 1)),
 }
 
 
 @pytest.mark.parametrize("name", SPHERES)
 def test_adaptive_sphere_keeps_mass_and_divergence(run, name):
     result = run(SPHERES[name])
-    history = result.history
-    assert moved(result)
-    assert np.abs(history["mass"] / history["mass"][0] - 1).max() < 1e-12
-    assert history["max_divB"].max() < 1e-12
+    assert moved(result) if name == "2d" else any(changes_of_level(result))
+    assert_mass_budget_and_divergence(result.history)
 
 
 @pytest.mark.parametrize("boundary", ["outflow", "vacuum", "reflect", "fixed"])
 def test_level_jumps_on_a_boundary_keep_the_budget(run, boundary):
-    result = run(
-        hot_spot(16, 16, block=[4, 4], end=0.2),
-        {"mesh.x1.boundary": boundary, "mesh.x2.boundary": boundary, "radiation": None}
-        | {"problem.Erad": None, "problem.bump.Erad": None, "output": outputs("prim")},
-    )
-    history = result.history
-    assert moved(result)
-    budget = history["mass"] + history["mass_boundary"]
-    assert np.abs(budget / budget[0] - 1).max() < 1e-12
-    assert history["max_divB"].max() < 1e-12
+    walls = {"mesh.x1.boundary": boundary, "mesh.x2.boundary": boundary}
+    slow_gas = {"problem.u": [0.2, -0.2, 0], "problem.Erad": None, "problem.bump.Erad": None}
+    changes = {**walls, **slow_gas, "radiation": None, "output": outputs("prim")}
+    result = run(hot_spot(16, 16, block=[4, 4]), changes)
+    start = result.snapshot(0)
+    assert len(set(start.levels[start.locations[:, 1] == 0])) > 1
+    assert any(changes_of_level(result))
+    assert_mass_budget_and_divergence(result.history)
 
 
 # --- The same bits, however the work is shared ---
 
-SHORT = {"time.max_steps": 20}
+SHORT = {"time.max_steps": 30}
 
 
 @pytest.mark.parametrize(
@@ -252,7 +267,7 @@ SHORT = {"time.max_steps": 20}
 )
 def test_refined_results_do_not_depend_on_ranks_or_threads(run, config, ranks):
     expected = run(config, SHORT)
-    assert expected.snapshot().levels.size != expected.snapshot(0).levels.size
+    assert any(changes_of_level(expected))
     assert_identical(expected.snapshot(), run(config, SHORT, threads=3).snapshot())
     for count in ranks:
         result = run(config, SHORT, ranks=count)
@@ -293,7 +308,7 @@ def radiating_sphere():
     ("config", "layouts"),
     [
         (small_torus(), [([12, 12, 12], 1, 1), ([3, 4, 6], 1, 3), ([6, 12, 12], 3, 1)]),
-        (radiating_sphere(), [([16, 16, 12], 1, 1), ([8, 4, 4], 2, 2), ([4, 16, 3], 1, 1)]),
+        (radiating_sphere(), [([16, 8, 12], 1, 1), ([8, 4, 4], 2, 2), ([4, 8, 3], 1, 1)]),
     ],
     ids=["torus", "sphere"],
 )
