@@ -39,6 +39,8 @@ static void keep_lone_process_local(void) {
 }
 
 void au_ranks_start(void) {
+  /* MPI's survey of the hardware would load every OpenCL driver, at a cost of 60 MB per rank. */
+  setenv("HWLOC_COMPONENTS", "-opencl,-gl", 0);
   keep_lone_process_local();
   int provided = 0;
   MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);

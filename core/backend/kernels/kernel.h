@@ -61,6 +61,10 @@ AU_FUNCTION AuCell au_strip_cell(AuStrip strip, int offset) {
   return strip;
 }
 
+AU_FUNCTION int au_strip_vectors(AuStrip strip) {
+  return AU_STRIP == 1 ? 1 : (strip.count + AU_LANES - 1) / AU_LANES;
+}
+
 AU_FUNCTION AuCell au_shift(AuCell cell, int axis, int steps) {
   cell.i += axis == 0 ? steps : 0;
   cell.j += axis == 1 ? steps : 0;
@@ -70,6 +74,12 @@ AU_FUNCTION AuCell au_shift(AuCell cell, int axis, int steps) {
 
 AU_FUNCTION int au_index(AuCell cell, int axis) {
   return axis == 0 ? cell.i : (axis == 1 ? cell.j : cell.k);
+}
+
+/* In a launch on a block's interior: whether the same thread has already done the strip before this
+ * one along x2 or x3, and so could leave it something. On a device it never has. */
+AU_FUNCTION AuFlag au_follows(AuStrip strip, int axis) {
+  return AU_STRIP > 1 && axis > 0 && au_index(strip, axis) > 0;
 }
 
 AU_FUNCTION AuInteger au_stride(AuField field, int axis) {

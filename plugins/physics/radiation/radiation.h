@@ -58,6 +58,7 @@ typedef struct {
   AuFieldId held;
   AuFieldId medium;
   AuFieldId skins[3];
+  AuFieldId handover;
   AuFieldId ledger;
   int transport_fault;
   int exchange_fault;

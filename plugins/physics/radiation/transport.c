@@ -28,6 +28,7 @@ static void transport(void *context, AuPack *pack, const AuStage *stage) {
                         .medium = au_field(pack, self->medium),
                         .sides = pack->side_table,
                         .ledger = au_field(pack, self->ledger),
+                        .handover = au_field(pack, self->handover),
                         .reconstruction_self = self->uploads.reconstruction_self,
                         .reconstructor = {scheme->row, stage->first_order},
                         .grid = angular_grid(self, stage),
@@ -41,8 +42,7 @@ static void transport(void *context, AuPack *pack, const AuStage *stage) {
     args.fields.table = self->uploads.edges;
   }
   for (int axis = 0; axis < 3; axis++) {
-    args.faces[axis] = (FaceTables){au_field(pack, self->crossings[axis]),
-                                    au_field(pack, self->spacetime->faces[axis])};
+    args.crossings[axis] = au_field(pack, self->crossings[axis]);
     args.skins[axis] = au_field(pack, self->skins[axis]);
     args.cells[axis] = pack->grid->block[axis];
     for (int upper = 0; upper < 2; upper++) {
@@ -107,6 +107,11 @@ void radiation_add_transport(Radiation *self) {
                                            .after = {"radiation.ghosts", "?" RADIATION_TASK_MEDIUM},
                                            .before = {AU_TASK_EXPLICIT_DONE}});
   add_refluxing(self);
+  const AuFieldSpec plane = {.name = "radiation.handover",
+                             .components = 4 * self->bin_count,
+                             .collapsed = {false, false, true}};
+  self->handover =
+      au_sim_uses_device(self->sim) ? AU_NO_FIELD : au_sim_add_field(self->sim, &plane);
   au_sim_add_program(self->sim, &(AuProgram){.name = "radiation.transport",
                                              .files = {RADIATION_KERNELS "transport.h"},
                                              .plugins = {self->options->reconstruction->plugin}});

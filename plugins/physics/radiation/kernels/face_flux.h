@@ -3,7 +3,6 @@
 #define PLUGINS_PHYSICS_RADIATION_KERNELS_FACE_FLUX_H
 
 #include "plugins/physics/radiation/kernels/layout.h"
-#include "plugins/physics/spacetime/kernels/geometry.h"
 
 /* What all bins share at the lower faces of some lanes of cells. */
 typedef struct {
@@ -12,20 +11,13 @@ typedef struct {
   AuReal drift;     /* asymptotic: the rate at which the gas would carry q across */
 } Face;
 
-typedef struct {
-  AuField crossings;
-  AuField geometry; /* of the faces */
-} FaceTables;
-
 /* The thinner cell decides, so that light enters and leaves an opaque body by upwinding. */
-AU_FUNCTION void face_thickness(Face *face, AuField geometry, AuField medium, AuCell cell,
-                                int axis) {
+AU_FUNCTION void face_thickness(Face *face, AuField medium, AuCell cell, int axis) {
   const AuCell below = au_shift(cell, axis, -1);
   face->thickness = 0.5 * au_min(au_get(medium, below, MEDIUM_THICKNESS + axis),
                                  au_get(medium, cell, MEDIUM_THICKNESS + axis));
-  face->drift =
-      0.5 * au_get(geometry, cell, GEOMETRY_MEASURE) *
-      (au_get(medium, below, MEDIUM_SPEED + axis) + au_get(medium, cell, MEDIUM_SPEED + axis));
+  face->drift = 0.5 * (au_get(medium, below, MEDIUM_DRIFT + axis) +
+                       au_get(medium, cell, MEDIUM_DRIFT + axis));
 }
 
 /* f = 1 - exp(-tau^2), with tau = depth_dt times the extinction over the Lorentz factor. */

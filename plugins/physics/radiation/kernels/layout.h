@@ -50,7 +50,7 @@ enum { FLUX_UPWIND, FLUX_OPTICAL_DEPTH, FLUX_ASYMPTOTIC };
 /* What a flux needs to know of the gas in each cell. */
 enum {
   MEDIUM_THICKNESS = 0,  /* asymptotic, three: 1 - phi along each axis */
-  MEDIUM_SPEED = 3,      /* asymptotic, three: |dx^i / dt| of the gas */
+  MEDIUM_DRIFT = 3,      /* asymptotic, three: |dx^i / dt| of the gas, times the cross-section */
   MEDIUM_U = 0,          /* optical_depth, four: the four-velocity in the tetrad frame */
   MEDIUM_EXTINCTION = 4, /* optical_depth */
   MEDIUM_COMPONENTS = 6

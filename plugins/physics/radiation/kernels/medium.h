@@ -15,12 +15,14 @@ AU_FUNCTION void store_thickness(const MediumArgs *args, AuCell cell, AuReal ext
                                  AuReal lorentz) {
   const Metric metric = metric_load(args->fields.geometry, cell);
   for (int axis = 0; axis < 3; axis++) {
-    const AuReal depth = extinction * au_get(args->fields.geometry, cell, GEOMETRY_WIDTH + axis);
+    const AuReal width = au_get(args->fields.geometry, cell, GEOMETRY_WIDTH + axis);
+    const AuReal section = au_get(args->fields.geometry, cell, GEOMETRY_MEASURE) / width;
+    const AuReal depth = extinction * width;
     const AuReal depth_squared = depth * depth * metric.gamma[symmetric_index(axis, axis)];
     const AuReal u = au_get(args->fields.primitive, cell, PRIMITIVE_U + axis);
     au_set(args->result, cell, MEDIUM_THICKNESS + axis, 1.0 - 1.0 / au_sqrt(1.0 + depth_squared));
-    au_set(args->result, cell, MEDIUM_SPEED + axis,
-           au_abs(metric.lapse * u / lorentz - metric.shift[axis]));
+    au_set(args->result, cell, MEDIUM_DRIFT + axis,
+           section * au_abs(metric.lapse * u / lorentz - metric.shift[axis]));
   }
 }
 

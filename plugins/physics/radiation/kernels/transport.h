@@ -1,22 +1,26 @@
 /* The explicit update of the intensities: transport in space, then in angle (White et al. 2023,
- * sections 2.2 to 2.4). Fluxes live only in local arrays, except on faces where levels meet. */
+ * sections 2.2 to 2.4). No field holds fluxes, except on faces where levels meet. On the CPU each
+ * row hands its upper flux on to the next, so that every face is done once; on a device each cell
+ * works out both of its faces, by the same functions. */
 #ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_TRANSPORT_H
 #define PLUGINS_PHYSICS_RADIATION_KERNELS_TRANSPORT_H
 
 #include "core/mesh/kernels/block_info.h"
 #include "plugins/physics/radiation/kernels/face_flux.h"
 #include "plugins/physics/radiation/kernels/turning.h"
+#include "plugins/physics/spacetime/kernels/geometry.h"
 #include "plugins/physics/spacetime/kernels/reconstruct.h"
 
 typedef struct {
   TurningFields fields;
-  FaceTables faces[3];
+  AuField crossings[3];
   AuField skins[3];
   AuField base;
   AuField geometry;
   AuField medium;
   AuField sides;
   AuField ledger;
+  AuField handover;
   AuField reconstruction_self;
   Reconstructor reconstructor;
   AngularGrid grid;
@@ -39,11 +43,24 @@ typedef struct {
   int beyond[2];                /* the AuSide, where the strip touches its block's face */
 } Passage;
 
-/* The reconstruction on either side of a strip's lower and upper faces. */
+/* A row of cells, reconstructed along one axis. */
 typedef struct {
-  double *left[2];
-  double *right[2];
-} FaceValues;
+  double lower[AU_STRIP_ROOM];
+  double upper[AU_STRIP_ROOM];
+} __attribute__((aligned(8 * AU_LANES))) Row;
+
+/* The values on either side of a row of faces. */
+typedef struct {
+  double *left;
+  double *right;
+} Sides;
+
+/* What a row needs of the one before it along x2 or x3: the flux through its lower faces, and its
+ * own values at its upper faces. */
+typedef struct {
+  double *flux;
+  double *upper;
+} Handover;
 
 /* The cells of a strip that touch its lower or upper face: along x1 only the first or the last. */
 AU_FUNCTION AuStrip touching(AuStrip strip, int axis, int upper) {
@@ -57,11 +74,11 @@ AU_FUNCTION AuStrip touching(AuStrip strip, int axis, int upper) {
 AU_FUNCTION Face face_load(const TransportArgs *args, int flux, AuCell cell, int axis) {
   Face face;
   for (int n = 0; n < CROSSING_COMPONENTS; n++) {
-    face.crossing[n] = au_get(args->faces[axis].crossings, cell, n);
+    face.crossing[n] = au_get(args->crossings[axis], cell, n);
   }
   face.thickness = face.drift = au_real(0.0);
   if (flux == FLUX_ASYMPTOTIC) {
-    face_thickness(&face, args->faces[axis].geometry, args->medium, cell, axis);
+    face_thickness(&face, args->medium, cell, axis);
   } else if (flux == FLUX_OPTICAL_DEPTH) {
     face.thickness = depth_factor(args->medium, cell, axis, args->depth_dt);
   }
@@ -76,7 +93,7 @@ AU_FUNCTION AuMask lanes_among(AuStrip strip, int offset, AuStrip edge) {
 
 AU_FUNCTION void passage_load(Passage *passage, const TransportArgs *args, int flux, AuStrip strip,
                               int axis) {
-  for (int upper = 0; upper < 2; upper++) {
+  for (int upper = au_follows(strip, axis); upper < 2; upper++) {
     const AuStrip edge = touching(strip, axis, upper);
     const AuFlag outermost = au_index(edge, axis) == (upper ? args->cells[axis] - 1 : 0);
     passage->beyond[upper] =
@@ -92,42 +109,34 @@ AU_FUNCTION void passage_load(Passage *passage, const TransportArgs *args, int f
   }
 }
 
-/* Along x1 one call covers the strip and its two neighbours; otherwise it takes three rows. */
-AU_FUNCTION FaceValues reconstruct_bin(const TransportArgs *args, AuStrip strip, int axis, int bin,
-                                       double rows[6][AU_STRIP_ROOM]) {
-  AU_GLOBAL const double *cells = au_address(args->fields.source, strip, bin);
-  const AuInteger stride = au_stride(args->fields.source, axis);
-  if (axis == 0) {
-    reconstruct(args->reconstructor, args->reconstruction_self, cells - 1, 1, strip.count + 2,
-                rows[0], rows[1]);
-    return (FaceValues){{rows[1], rows[1] + 1}, {rows[0] + 1, rows[0] + 2}};
-  }
-  for (int row = 0; row < 3; row++) {
-    reconstruct(args->reconstructor, args->reconstruction_self, cells + (row - 1) * stride, stride,
-                strip.count, rows[row], rows[3 + row]);
-  }
-  return (FaceValues){{rows[3], rows[4]}, {rows[1], rows[2]}};
-}
-
 /* One bin's view of one axis of a strip. */
 typedef struct {
   const Passage *passage;
-  FaceValues values;
+  AuStrip strip;
   Bin bin;
   int number; /* of the bin */
   int axis;
   int flux;
 } Ray;
 
-/* Through the lower or upper faces of the lanes that start `offset` cells into the strip. */
-AU_FUNCTION AuReal ray_flux(const TransportArgs *args, const Ray *ray, AuStrip strip, int offset,
-                            int upper) {
-  const Face *face = &ray->passage->faces[upper][offset / AU_LANES];
+/* Reconstructs `count` cells, starting `shift` cells along the axis from the strip. */
+AU_FUNCTION void reconstruct_ray(const TransportArgs *args, const Ray *ray, int shift, int count,
+                                 double *lower, double *upper) {
+  const AuField source = args->fields.source;
+  reconstruct(args->reconstructor, args->reconstruction_self,
+              au_address(source, au_shift(ray->strip, ray->axis, shift), ray->number),
+              au_stride(source, ray->axis), count, lower, upper);
+}
+
+/* Through the lower or upper faces of the strip's vector number `n`. */
+AU_FUNCTION AuReal ray_flux(const TransportArgs *args, const Ray *ray, int upper, Sides sides,
+                            int n) {
+  const Face *face = &ray->passage->faces[upper][n];
   const AuReal rate = crossing_rate(face, ray->bin);
-  const AuReal left = au_load(ray->values.left[upper] + offset);
-  const AuReal right = au_load(ray->values.right[upper] + offset);
+  const AuReal left = au_load(sides.left + n * AU_LANES);
+  const AuReal right = au_load(sides.right + n * AU_LANES);
   if (ray->flux == FLUX_OPTICAL_DEPTH) {
-    const AuCell above = au_shift(au_strip_cell(strip, offset), ray->axis, upper);
+    const AuCell above = au_shift(au_strip_cell(ray->strip, n * AU_LANES), ray->axis, upper);
     const AuReal jump = inverse_doppler(args->medium, above, ray->bin) -
                         inverse_doppler(args->medium, au_shift(above, ray->axis, -1), ray->bin);
     return optical_depth_flux(face, rate, left, right, jump);
@@ -138,18 +147,23 @@ AU_FUNCTION AuReal ray_flux(const TransportArgs *args, const Ray *ray, AuStrip s
 
 /* On a block's face: lets nothing in from a vacuum, counts what leaves the domain, and keeps the
  * flux where levels meet. */
-AU_FUNCTION void finish_block_face(const TransportArgs *args, const Ray *ray, AuStrip strip,
-                                   int upper) {
-  const AuStrip edge = touching(strip, ray->axis, upper);
-  const int first = edge.i - strip.i;
-  const AuFlag boundary = ray->passage->beyond[upper] == AU_SIDE_BOUNDARY;
-  double *outside = upper ? ray->values.right[1] : ray->values.left[0];
-  for (int n = 0; boundary && args->vacuum[ray->axis][upper] && n < edge.count; n++) {
-    outside[first + n] = 0.0;
+AU_FUNCTION void finish_block_face(const TransportArgs *args, const Ray *ray, int upper,
+                                   Sides sides) {
+  if (ray->passage->beyond[upper] == AU_SIDE_SAME_LEVEL) {
+    return;
   }
+  const AuStrip edge = touching(ray->strip, ray->axis, upper);
+  const int first = edge.i - ray->strip.i;
+  const AuFlag boundary = ray->passage->beyond[upper] == AU_SIDE_BOUNDARY;
   for (int v = 0; v < edge.count; v += AU_LANES) {
+    const int n = (first + v) / AU_LANES;
+    if (boundary && args->vacuum[ray->axis][upper]) {
+      double *outside = (upper ? sides.right : sides.left) + n * AU_LANES;
+      au_store(outside,
+               au_select(lanes_among(ray->strip, n * AU_LANES, edge), 0.0, au_load(outside)));
+    }
     const AuCell cell = au_strip_cell(edge, v);
-    const AuReal lanes = ray_flux(args, ray, strip, (first + v) & -AU_LANES, upper);
+    const AuReal lanes = ray_flux(args, ray, upper, sides, n);
     const AuReal flux = ray->axis == 0 ? au_real(au_lane(lanes, first % AU_LANES)) : lanes;
     if (boundary) {
       const double weight = args->ledger_dt * ray->bin.solid_angle;
@@ -161,29 +175,95 @@ AU_FUNCTION void finish_block_face(const TransportArgs *args, const Ray *ray, Au
   }
 }
 
-/* Adds what leaves each cell along the ray's axis; the first axis starts the sum. */
-AU_FUNCTION void add_outflow(const TransportArgs *args, Ray ray, AuStrip strip, AuReal *outflow) {
-  double rows[6][AU_STRIP_ROOM] __attribute__((aligned(8 * AU_LANES)));
-  ray.values = reconstruct_bin(args, strip, ray.axis, ray.number, rows);
-  if (ray.passage->beyond[0] != AU_SIDE_SAME_LEVEL) {
-    finish_block_face(args, &ray, strip, 0);
-  }
-  if (ray.passage->beyond[1] != AU_SIDE_SAME_LEVEL) {
-    finish_block_face(args, &ray, strip, 1);
-  }
-  for (int v = 0; v < strip.count; v += AU_LANES) {
-    const AuReal net = ray_flux(args, &ray, strip, v, 1) - ray_flux(args, &ray, strip, v, 0);
-    outflow[v / AU_LANES] = ray.axis == 0 ? net : outflow[v / AU_LANES] + net;
+/* Along x1, the lower or upper faces in a row that starts one cell before the strip. */
+AU_FUNCTION Sides sides_in_row(Row *row, int upper) {
+  return (Sides){row->upper + upper, row->lower + 1 + upper};
+}
+
+/* The handover field is one plane of cells. Along x2 its first row serves all the others. */
+AU_FUNCTION Handover find_handover(const TransportArgs *args, const Ray *ray, double own[2]) {
+#ifdef AU_DEVICE
+  return (Handover){own, own + 1};
+#else
+  (void)own;
+  AuStrip place = ray->strip;
+  place.j = ray->axis == 1 ? 0 : place.j;
+  const int first = 2 * (ray->number + (ray->axis == 1 ? args->grid.bin_count : 0));
+  return (Handover){au_address(args->handover, place, first),
+                    au_address(args->handover, place, first + 1)};
+#endif
+}
+
+/* Works out what no row before has handed over. */
+AU_FUNCTION void start_line(const TransportArgs *args, const Ray *ray, Handover handover) {
+  Row below;
+  Row own;
+  reconstruct_ray(args, ray, -1, ray->strip.count, below.lower, below.upper);
+  reconstruct_ray(args, ray, 0, ray->strip.count, own.lower, handover.upper);
+  const Sides sides = {below.upper, own.lower};
+  finish_block_face(args, ray, 0, sides);
+  for (int n = 0; n < au_strip_vectors(ray->strip); n++) {
+    au_store(handover.flux + n * AU_LANES, ray_flux(args, ray, 0, sides, n));
   }
 }
 
-AU_FUNCTION void update_bin(const TransportArgs *args, AuStrip strip, int bin,
-                            const AuReal *outflow, const AuReal *dilution) {
-  for (int v = 0; v < strip.count; v += AU_LANES) {
-    const AuCell cell = au_strip_cell(strip, v);
+/* Along x1 `row` gets the strip and its two neighbours; otherwise, the row after the strip. */
+AU_FUNCTION void prepare_axis(const TransportArgs *args, const Ray *ray, Handover handover,
+                              Row *row) {
+  if (ray->axis == 0) {
+    reconstruct_ray(args, ray, -1, ray->strip.count + 2, row->lower, row->upper);
+    finish_block_face(args, ray, 0, sides_in_row(row, 0));
+    finish_block_face(args, ray, 1, sides_in_row(row, 1));
+    return;
+  }
+  if (!au_follows(ray->strip, ray->axis)) {
+    start_line(args, ray, handover);
+  }
+  reconstruct_ray(args, ray, 1, ray->strip.count, row->lower, row->upper);
+  finish_block_face(args, ray, 1, (Sides){handover.upper, row->lower});
+}
+
+/* What leaves the cells of vector `n` along the ray's axis, less what enters. */
+AU_FUNCTION AuReal net_outflow(const TransportArgs *args, const Ray *ray, Handover handover,
+                               Row *row, int n) {
+  if (ray->axis == 0) {
+    return ray_flux(args, ray, 1, sides_in_row(row, 1), n) -
+           ray_flux(args, ray, 0, sides_in_row(row, 0), n);
+  }
+  const int offset = n * AU_LANES;
+  const AuReal entering = au_load(handover.flux + offset);
+  const AuReal leaving = ray_flux(args, ray, 1, (Sides){handover.upper, row->lower}, n);
+  au_store(handover.flux + offset, leaving);
+  au_store(handover.upper + offset, au_load(row->upper + offset));
+  return leaving - entering;
+}
+
+AU_FUNCTION AuFlag is_active(const TransportArgs *args, int axis) {
+  return axis == 0 || args->cells[axis] > 1;
+}
+
+/* `dilution` is minus the step over each cell's measure. */
+AU_FUNCTION void update_bin(const TransportArgs *args, const Ray rays[3], const AuReal *dilution) {
+  const AuStrip strip = rays[0].strip;
+  const int bin = rays[0].number;
+  Row rows[3];
+  double own[3][2];
+  Handover handovers[3];
+  AU_UNROLL for (int axis = 0; axis < 3; axis++) {
+    handovers[axis] = find_handover(args, &rays[axis], own[axis]);
+    if (is_active(args, axis)) {
+      prepare_axis(args, &rays[axis], handovers[axis], &rows[axis]);
+    }
+  }
+  for (int n = 0; n < au_strip_vectors(strip); n++) {
+    const AuCell cell = au_strip_cell(strip, n * AU_LANES);
     AuReal q = args->source_weight * au_get(args->fields.source, cell, bin);
     q = au_fma(args->base_weight, au_get(args->base, cell, bin), q);
-    q = au_fma(dilution[v / AU_LANES], outflow[v / AU_LANES], q);
+    AU_UNROLL for (int axis = 0; axis < 3; axis++) {
+      if (is_active(args, axis)) {
+        q = au_fma(dilution[n], net_outflow(args, &rays[axis], handovers[axis], &rows[axis], n), q);
+      }
+    }
     au_set(args->fields.target, cell, bin, au_select(au_abs(q) < NEGLIGIBLE_INTENSITY, 0.0, q));
   }
 }
@@ -192,7 +272,7 @@ AU_FUNCTION void transport_strip(const TransportArgs *args, AuStrip strip, int f
   Passage passages[3];
   AuReal dilution[STRIP_VECTORS];
   AU_UNROLL for (int axis = 0; axis < 3; axis++) {
-    if (args->cells[axis] > 1) {
+    if (is_active(args, axis)) {
       passage_load(&passages[axis], args, flux, strip, axis);
     }
   }
@@ -200,16 +280,12 @@ AU_FUNCTION void transport_strip(const TransportArgs *args, AuStrip strip, int f
     const AuReal measure = au_get(args->geometry, au_strip_cell(strip, v), GEOMETRY_MEASURE);
     dilution[v / AU_LANES] = -args->dt / measure;
   }
-  for (int bin = 0; bin < args->grid.bin_count; bin++) {
-    AuReal outflow[STRIP_VECTORS];
-    AU_UNROLL for (int axis = 0; axis < 3; axis++) {
-      if (axis == 0 || args->cells[axis] > 1) {
-        const Ray ray = {
-            &passages[axis], {{0}, {0}}, bin_at(args->fields.bins, bin), bin, axis, flux};
-        add_outflow(args, ray, strip, outflow);
-      }
-    }
-    update_bin(args, strip, bin, outflow, dilution);
+  for (int number = 0; number < args->grid.bin_count; number++) {
+    const Bin bin = bin_at(args->fields.bins, number);
+    const Ray rays[3] = {{&passages[0], strip, bin, number, 0, flux},
+                         {&passages[1], strip, bin, number, 1, flux},
+                         {&passages[2], strip, bin, number, 2, flux}};
+    update_bin(args, rays, dilution);
   }
   if (args->turns) {
     turn_strip(&args->fields, args->grid, strip, args->dt);

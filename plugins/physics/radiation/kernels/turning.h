@@ -68,9 +68,8 @@ AU_FUNCTION void cross_edge(const TurningFields *fields, AuStrip strip, AU_GLOBA
   const int to = (int)row[EDGE_BINS + 2 * pair + 1];
   const double loss = -row[EDGE_INVERSE_ANGLES + 2 * pair];
   const double gain = row[EDGE_INVERSE_ANGLES + 2 * pair + 1];
-  for (int v = 0; v < strip.count; v += AU_LANES) {
-    const AuCell cell = au_strip_cell(strip, v);
-    const int n = v / AU_LANES;
+  for (int n = 0; n < au_strip_vectors(strip); n++) {
+    const AuCell cell = au_strip_cell(strip, n * AU_LANES);
     const AuReal rate = pair == 0 ? even[n] + odd[n] : even[n] - odd[n];
     const AuReal flux = rate * au_select(rate > 0.0, au_get(fields->source, cell, from),
                                          au_get(fields->source, cell, to));
@@ -81,7 +80,7 @@ AU_FUNCTION void cross_edge(const TurningFields *fields, AuStrip strip, AU_GLOBA
 
 AU_FUNCTION void turn_by_edges(const TurningFields *fields, AngularGrid grid, AuStrip strip,
                                const Turning *turning) {
-  const int vectors = (strip.count + AU_LANES - 1) / AU_LANES;
+  const int vectors = au_strip_vectors(strip);
   for (int edge = 0; edge < grid.edge_rows; edge++) {
     AU_GLOBAL const double *row = fields->table.data + (AuInteger)edge * EDGE_ROW;
     AuReal odd[STRIP_VECTORS];
