@@ -22,16 +22,23 @@ static void components(const void *self, const double x[3], double g[4][4]) {
   const double a = ((const Kerr *)self)->spin;
   const double true_radius = radius(self, x);
   const double r = true_radius > 1e-6 ? true_radius : 1e-6;
-  const double fade = r < core_radius ? pow(r / core_radius, 4) : 1;
+  const double depth = r < core_radius ? r / core_radius : 1;
+  const double fade = depth * depth * depth * depth;
   const double f = fade * 2 * r * r * r / (r * r * r * r + a * a * x[2] * x[2]);
   const double scale = 1 / (r * r + a * a);
-  const double l[4] = {1, (r * x[0] + a * x[1]) * scale, (r * x[1] - a * x[0]) * scale, x[2] / r};
-  for (int mu = 0; mu < 4; mu++) {
-    for (int nu = mu; nu < 4; nu++) {
-      g[mu][nu] = f * l[mu] * l[nu];
-    }
-    g[mu][mu] += mu == 0 ? -1 : 1;
-  }
+  const double l_x = (r * x[0] + a * x[1]) * scale;
+  const double l_y = (r * x[1] - a * x[0]) * scale;
+  const double l_z = x[2] / r;
+  g[0][0] = f - 1;
+  g[0][1] = f * l_x;
+  g[0][2] = f * l_y;
+  g[0][3] = f * l_z;
+  g[1][1] = f * l_x * l_x + 1;
+  g[1][2] = f * l_x * l_y;
+  g[1][3] = f * l_x * l_z;
+  g[2][2] = f * l_y * l_y + 1;
+  g[2][3] = f * l_y * l_z;
+  g[3][3] = f * l_z * l_z + 1;
 }
 
 static const AuMetricInterface metric = {

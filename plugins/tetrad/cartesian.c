@@ -11,7 +11,7 @@ static AuStatus prepare(void *self, const AuHost *host, const AuMetricTraits *me
   return AU_OK;
 }
 
-static void find_seeds(const void *self, const AuPoint *point, double seeds[3][3]) {
+static void find_seeds(const void *self, const AuPoint *restrict point, double seeds[3][3]) {
   (void)self;
   static const double axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
   for (int a = 0; a < 3; a++) {

@@ -4,13 +4,8 @@
 #include "plugins/physics/spacetime/spacetime.h"
 #include <string.h>
 
-static inline double spatial_product(const AuPoint *point, const double u[3], const double v[3]) {
-  double sum = 0;
-  for (int i = 0; i < 3; i++) {
-    const double *row = &point->g[1 + i][1];
-    sum += u[i] * (row[0] * v[0] + row[1] * v[1] + row[2] * v[2]);
-  }
-  return sum;
+static inline double dot(const double u[3], const double v[3]) {
+  return u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
 }
 
 /* Along a symmetric axis the seeds are always taken at the same place. Otherwise round-off would
@@ -33,6 +28,29 @@ static void find_seeds(const Spacetime *self, const AuPoint *point, double seeds
   calls->seeds(tetrad->self, &moved, seeds);
 }
 
+/* Makes the vectors orthogonal in turn, and gives their squared lengths. Returns false if they are
+ * not independent. */
+static inline bool orthogonalise(const AuPoint *point, double legs[3][3], double squares[3]) {
+  double lowered[3][3];
+  bool independent = true;
+  for (int n = 0; n < 3; n++) {
+    double removed = 0;
+    for (int m = 0; m < n; m++) {
+      const double overlap = dot(lowered[m], legs[n]) / squares[m];
+      removed += overlap * overlap * squares[m];
+      for (int i = 0; i < 3; i++) {
+        legs[n][i] -= overlap * legs[m][i];
+      }
+    }
+    for (int i = 0; i < 3; i++) {
+      lowered[n][i] = dot(&point->g[1 + i][1], legs[n]);
+    }
+    squares[n] = dot(lowered[n], legs[n]);
+    independent &= squares[n] > 1e-20 * removed && squares[n] < INFINITY;
+  }
+  return independent;
+}
+
 bool add_tetrad(const SpacetimeService *service, AuPoint *point) {
   const Spacetime *self = spacetime_of(service);
   if (!self->frame.instance) {
@@ -40,27 +58,21 @@ bool add_tetrad(const SpacetimeService *service, AuPoint *point) {
   }
   double seeds[3][3] = {{0}};
   find_seeds(self, point, seeds);
-  point->tetrad[0][0] = 1 / point->lapse;
-  bool regular = true;
   const int *order = self->frame.traits.order;
+  double legs[3][3];
+  for (int n = 0; n < 9; n++) {
+    legs[n / 3][n % 3] = seeds[order[n / 3]][n % 3];
+  }
+  double squares[3];
+  const bool regular = orthogonalise(point, legs, squares);
+  point->tetrad[0][0] = 1 / point->lapse;
   for (int n = 0; n < 3; n++) {
     point->tetrad[0][1 + n] = -point->shift[n] * point->tetrad[0][0];
-    double *seed = seeds[order[n]];
-    double removed = 0;
-    for (int m = 0; m < n; m++) {
-      const double *earlier = &point->tetrad[1 + order[m]][1];
-      const double overlap = spatial_product(point, earlier, seed);
-      removed += overlap * overlap;
-      for (int i = 0; i < 3; i++) {
-        seed[i] -= overlap * earlier[i];
-      }
-    }
-    const double left = spatial_product(point, seed, seed);
-    regular = regular && left > 1e-20 * removed && isfinite(left);
-    const double scale = 1 / sqrt(left);
-    point->tetrad[1 + order[n]][0] = 0;
+    const double scale = 1 / sqrt(squares[n]);
+    double *leg = point->tetrad[1 + order[n]];
+    leg[0] = 0;
     for (int i = 0; i < 3; i++) {
-      point->tetrad[1 + order[n]][1 + i] = scale * seed[i];
+      leg[1 + i] = scale * legs[n][i];
     }
   }
   return regular;

@@ -155,37 +155,52 @@ typedef struct {
   AuFieldId field;
   Entry entry;
   int axis;
-  int face_axis; /* or CELL_CENTRE */
+  int face_axis;  /* or CELL_CENTRE */
+  int components; /* set by fill_table */
 } Table;
 
-static AuStatus fill_block(const Spacetime *self, const AuPack *pack, Table table, AuField mapped,
-                           int block) {
-  const AuFieldSpec *spec = &pack->specs[table.field];
-  const AuBox box = au_field_box(pack->grid, spec);
-  const AuLocation *place = &pack->locations[block];
-  for (int k = box.lower[2]; k < box.upper[2]; k++) {
-    for (int j = box.lower[1]; j < box.upper[1]; j++) {
-      Span spans[3] = {[1] = make_span(pack->grid, place, 1, j, table.face_axis == 1),
-                       [2] = make_span(pack->grid, place, 2, k, table.face_axis == 2)};
-      for (int i = box.lower[0]; i < box.upper[0]; i++) {
-        spans[0] = make_span(pack->grid, place, 0, i, table.face_axis == 0);
-        double values[GEOMETRY_CELL_COMPONENTS];
-        if (!table.entry(self, spans, table.axis, values)) {
-          return refuse_singular(self, (double[]){spans[0].x, spans[1].x, spans[2].x});
-        }
-        for (int n = 0; n < spec->components; n++) {
-          *au_value(mapped, block, i, j, k, n) = values[n];
-        }
-      }
+static AuStatus fill_row(const Spacetime *self, Table table, const Span *row, Span spans[3],
+                         AuField mapped, AuCell first) {
+  for (int i = 0; i < first.count; i++) {
+    spans[0] = row[i];
+    double values[GEOMETRY_CELL_COMPONENTS];
+    if (!table.entry(self, spans, table.axis, values)) {
+      return refuse_singular(self, (double[]){spans[0].x, spans[1].x, spans[2].x});
+    }
+    for (int n = 0; n < table.components; n++) {
+      au_address(mapped, first, n)[i] = values[n];
     }
   }
   return AU_OK;
+}
+
+static AuStatus fill_block(const Spacetime *self, const AuPack *pack, Table table, AuField mapped,
+                           int block) {
+  const AuBox box = au_field_box(pack->grid, &pack->specs[table.field]);
+  const AuLocation *place = &pack->locations[block];
+  const int count = box.upper[0] - box.lower[0];
+  Span *row = AU_NEW(Span, count);
+  for (int i = 0; i < count; i++) {
+    row[i] = make_span(pack->grid, place, 0, box.lower[0] + i, table.face_axis == 0);
+  }
+  AuStatus status = AU_OK;
+  for (int k = box.lower[2]; k < box.upper[2]; k++) {
+    for (int j = box.lower[1]; j < box.upper[1] && status == AU_OK; j++) {
+      Span spans[3] = {[1] = make_span(pack->grid, place, 1, j, table.face_axis == 1),
+                       [2] = make_span(pack->grid, place, 2, k, table.face_axis == 2)};
+      status =
+          fill_row(self, table, row, spans, mapped, (AuCell){block, box.lower[0], j, k, count});
+    }
+  }
+  free(row);
+  return status;
 }
 
 static AuStatus fill_table(const Spacetime *self, AuPack *pack, Table table) {
   if (table.field == AU_NO_FIELD) {
     return AU_OK;
   }
+  table.components = pack->specs[table.field].components;
   const AuField field = au_field(pack, table.field);
   const AuField mapped = au_field_map(pack, field, AU_WRITE);
   AuStatus status = AU_OK;

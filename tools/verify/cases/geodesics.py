@@ -29,7 +29,7 @@ class Spacetime:
     def metric(self, x: Array) -> Array:
         """The covariant components. They depend on x1 and x2 at most."""
         r, theta = x[..., 0], x[..., 1]
-        g = np.zeros((*r.shape, 4, 4)) + np.diag([-1.0, 1, 1, 1])
+        g: Array = np.zeros((*r.shape, 4, 4)) + np.diag([-1.0, 1, 1, 1])
         if self.plugin == "minkowski_cylindrical":
             g[..., 2, 2] = r**2
         if self.plugin == "snake":
