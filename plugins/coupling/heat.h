@@ -94,9 +94,15 @@ AU_FUNCTION AuReal heat_mismatch(const AuCouplingModel *model, const HeatReservo
   return search_log_ratio(heating, cooling, open);
 }
 
-/* The ratio before any exchange. */
-AU_FUNCTION AuReal heat_first_ratio(const HeatReservoirs *start) {
-  return au_max(start->energy / (start->capacity * start->temperature), HEAT_EMPTY);
+/* A first guess: the ratio without Compton exchange, with the emission linear in T. */
+AU_FUNCTION AuReal heat_first_ratio(const AuCouplingModel *model, const HeatReservoirs *start,
+                                    const AuOpacityLanes *opacity) {
+  const AuReal gas_heat = start->capacity * start->temperature;
+  const AuReal absorption = start->time * opacity->absorption;
+  const AuReal emitted = start->time * opacity->planck * heat_blackbody(model, start->temperature);
+  const AuReal radiation = start->energy * (gas_heat + 4.0 * emitted) + emitted * gas_heat;
+  const AuReal gas = gas_heat + absorption * (gas_heat + start->energy) + 3.0 * emitted;
+  return au_max(radiation / (gas_heat * gas), HEAT_EMPTY);
 }
 
 /* Solves the equation in the `open` lanes, from the ratio and the opacity in `balance`, and returns

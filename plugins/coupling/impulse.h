@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
   ExchangeFrame frame;
   AuReal source;
-  AuReal ratio; /* of the HeatBalance */
+  AuReal ratio; /* of the HeatBalance; 0 before the first trial */
   AuReal temperature;
   AuReal residual[3]; /* the change of the total momentum; NaN if there is no such state */
   AuReal net2;        /* the square of the radiation's change of momentum */
@@ -126,7 +126,10 @@ AU_FUNCTION AuMask impulse_settle(const AuCouplingModel *model, const AuCoupling
     const ExchangeSums sums = exchange_sums(model, cell, &next.frame);
     const HeatReservoirs start =
         heat_reservoirs(model, cell, &next.frame, &sums, gas->rest_mass, kicked_temperature);
-    balance.ratio = au_select(balance.ratio > 0.0, balance.ratio, heat_first_ratio(&start));
+    if (au_any(balance.ratio == 0.0)) {
+      balance.ratio = au_select(balance.ratio == 0.0,
+                                heat_first_ratio(model, &start, &balance.opacity), balance.ratio);
+    }
     failed = failed | heat_solve(model, cell, &start, &density, open, &balance);
     next.ratio = balance.ratio;
     next.temperature = balance.temperature;

@@ -112,7 +112,7 @@ AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *
   AuMask solved = needed;
   AuReal source;
   if (model->compton > 0.0) {
-    HeatBalance balance = {.ratio = heat_first_ratio(&start), .opacity = opacity};
+    HeatBalance balance = {.ratio = heat_first_ratio(model, &start, &opacity), .opacity = opacity};
     solved = solved & au_not(heat_solve(model, cell, &start, 0, needed, &balance));
     source = exchange_source(&frame, &sums, balance.gain);
   } else {
