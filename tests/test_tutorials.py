@@ -50,7 +50,7 @@ def test_tutorial(page, tmp_path):
     assert list(tmp_path.rglob("summary.json"))
     if page.stem == "write-a-problem":
         coarse, fine = (harness.Run(tmp_path / "drift" / name) for name in ("coarse", "fine"))
-        errors = [run.summary["errors"]["rho"] for run in (coarse, fine)]
+        errors = [run.summary["errors"]["rho"]["l1"] for run in (coarse, fine)]
         assert harness.order(*errors) > 1.7
 
 
