@@ -71,7 +71,7 @@ static AuStatus compare(const AuConfig *config, const char *key, const cJSON *be
   if (au_json_equal(before, now)) {
     return AU_OK;
   }
-  if (!cJSON_IsObject(before) || !cJSON_IsObject(now)) {
+  if (!before || !now || !cJSON_IsObject(before) || !cJSON_IsObject(now)) {
     return refuse_change(config, key, before, now);
   }
   if (!same_plugin(before, now)) {

@@ -16,7 +16,7 @@ enum {
 
 /* cJSON's `valueint` only repeats `valuedouble`, truncated, so the origin is kept there. */
 static inline int au_json_origin(const cJSON *value) {
-  return value->valueint;
+  return value ? value->valueint : AU_FROM_DEFAULT;
 }
 /* Sets the origin of the value and of all that it holds, and returns it. */
 cJSON *au_json_set_origin(cJSON *value, int origin);

@@ -27,7 +27,7 @@ static int make_sections(bool real, AuSection *sections) {
   return count + 1;
 }
 
-static AuStatus bind(AuConfig *config, bool real) {
+static AuStatus bind_to_tables(AuConfig *config, bool real) {
   AuSection sections[MAX_SECTIONS];
   const int count = make_sections(real, sections);
   const AuStatus status = au_config_bind(config, sections, count);
@@ -40,7 +40,7 @@ static AuStatus bind(AuConfig *config, bool real) {
 static void require_fixed_point(const char *resolved, bool real) {
   AuError error = {0};
   AuConfig *again = au_config_parse(resolved, "resolved", "/elsewhere", &error);
-  AU_REQUIRE(again && bind(again, real) == AU_OK);
+  AU_REQUIRE(again && bind_to_tables(again, real) == AU_OK);
   AU_REQUIRE(strcmp(resolved, au_config_resolved(again)) == 0);
   AU_REQUIRE(au_config_check_frozen(again, resolved) == AU_OK);
   au_config_free(again);
@@ -53,7 +53,7 @@ static void try_text(char *text, bool real) {
     au_config_set(config, strsep(&text, "\f"));
   }
   if (config && error.status == AU_OK) {
-    AU_REQUIRE(bind(config, real) == error.status);
+    AU_REQUIRE(bind_to_tables(config, real) == error.status);
     if (error.status == AU_OK) {
       require_fixed_point(au_config_resolved(config), real);
       au_config_check_frozen(config, "{\"spare\": {\"size\": 1}, \"metric\": {}, \"mesh\": 1}");

@@ -21,7 +21,7 @@ static void finish(Trial *trial) {
   *trial = (Trial){0};
 }
 
-static AuStatus bind(Trial *trial, const char *text, const char *const *sets) {
+static AuStatus bind_text(Trial *trial, const char *text, const char *const *sets) {
   finish(trial);
   trial->config = au_config_parse(text, "in.json", "/folder", &trial->error);
   for (; trial->config && sets && *sets; sets++) {
@@ -43,7 +43,7 @@ static void assert_holds(const char *text, const char *part) {
 
 static void assert_refused(const char *text, const char *const *sets, const char *message) {
   Trial trial = {0};
-  bind(&trial, text, sets);
+  bind_text(&trial, text, sets);
   assert_holds(trial.error.text, message);
   AU_REQUIRE(trial.error.text && trial.error.status == AU_BAD_INPUT);
   const char *line_end = strchr(trial.error.text, '\n');
@@ -54,7 +54,7 @@ static void assert_refused(const char *text, const char *const *sets, const char
 static void absent_options_get_defaults_and_marks(void **state) {
   (void)state;
   Trial trial = {0};
-  assert_int_equal(bind(&trial, "{}", NULL), AU_OK);
+  assert_int_equal(bind_text(&trial, "{}", NULL), AU_OK);
   const Rig *rig = &trial.rig;
   assert_true(rig->number == 0.5 && isnan(rig->maybe) && isnan(rig->vector[2]));
   assert_true(rig->colour == -1 && !rig->text && !rig->spare && rig->parts.count == 0);
@@ -70,7 +70,7 @@ static void every_shape_is_stored(void **state) {
                      "\"colour\": \"blue\", \"pair\": \"shut\", \"numbers\": [1, 2, 3,], /* d */"
                      "\"parts\": [{\"name\": \"a\"}, {\"name\": \"//\", \"size\": 128.0}],"
                      "\"spare\": {\"name\": \"\\u00e9\"}, \"description\": \"free\",}";
-  AU_REQUIRE(bind(&trial, text, NULL) == AU_OK);
+  AU_REQUIRE(bind_text(&trial, text, NULL) == AU_OK);
   const Rig *rig = &trial.rig;
   assert_true(rig->integer == 1000 && rig->flag && rig->colour == 2);
   assert_true(rig->pair[0] == 1 && rig->pair[1] == 1);
@@ -149,7 +149,7 @@ static void set_replaces_creates_and_removes(void **state) {
   const char *const *sets =
       SETS("number=null", "numbers.0=null", "numbers.2=4", "numbers.0=5", "text=a=b c", "path=here",
            "parts.0.name=first", "main.weight=2", "opacity.kappa_a=7", "spare.size=null");
-  AU_REQUIRE(bind(&trial, text, sets) == AU_OK);
+  AU_REQUIRE(bind_text(&trial, text, sets) == AU_OK);
   const Rig *rig = &trial.rig;
   assert_true(rig->number == 0.5 && rig->numbers.count == 3 && !rig->spare);
   assert_memory_equal(rig->numbers.items, ((double[]){5, 3, 4}), 3 * sizeof(double));
@@ -185,8 +185,9 @@ static void wrong_sets_are_refused(void **state) {
 static void a_default_that_is_spelt_out_is_no_choice(void **state) {
   (void)state;
   Trial trial = {0};
-  bind(&trial, "{\"number\": 0.5, \"pair\": [\"open\", \"open\"], \"main\": {\"name\": \"plain\"}}",
-       SETS("integer=4", "maybe=0", "spare.name=a"));
+  bind_text(&trial,
+            "{\"number\": 0.5, \"pair\": [\"open\", \"open\"], \"main\": {\"name\": \"plain\"}}",
+            SETS("integer=4", "maybe=0", "spare.name=a"));
   static const char *const chosen[] = {"integer", "maybe", "spare", "spare.name"};
   static const char *const usual[] = {"number",    "pair",         "main",
                                       "main.name", "spare.weight", "text"};
@@ -202,7 +203,7 @@ static void a_default_that_is_spelt_out_is_no_choice(void **state) {
 static void frozen_options_may_not_change(void **state) {
   (void)state;
   Trial trial = {0};
-  bind(&trial, "{\"spare\": {\"name\": \"a\", \"size\": 1}}", NULL);
+  bind_text(&trial, "{\"spare\": {\"name\": \"a\", \"size\": 1}}", NULL);
   char *earlier = au_format("%s", au_config_resolved(trial.config));
   static const char *const cases[][2] = {{"integer=4", "integer: cannot change"},
                                          {"spare.size=2", "it was 1"},
@@ -210,11 +211,11 @@ static void frozen_options_may_not_change(void **state) {
                                          {"spare=null", "spare: cannot be removed"},
                                          {"main.size=1", "main.size: cannot be added"}};
   for (int i = 0; i < AU_COUNT(cases); i++) {
-    assert_int_equal(bind(&trial, earlier, SETS(cases[i][0])), AU_OK);
+    assert_int_equal(bind_text(&trial, earlier, SETS(cases[i][0])), AU_OK);
     assert_int_equal(au_config_check_frozen(trial.config, earlier), AU_BAD_INPUT);
     assert_holds(trial.error.text, cases[i][1]);
   }
-  bind(&trial, earlier, SETS("spare.name=b", "number=1", "opacity=constant"));
+  bind_text(&trial, earlier, SETS("spare.name=b", "number=1", "opacity=constant"));
   assert_int_equal(au_config_check_frozen(trial.config, earlier), AU_OK);
   free(earlier);
   finish(&trial);
@@ -231,7 +232,7 @@ static uint64_t next_random(uint64_t *seed) {
 /* Binds the resolved text in the place of the original, and asserts that it resolves to itself. */
 static void bind_resolved(Trial *trial) {
   char *resolved = au_format("%s", au_config_resolved(trial->config));
-  assert_int_equal(bind(trial, resolved, NULL), AU_OK);
+  assert_int_equal(bind_text(trial, resolved, NULL), AU_OK);
   assert_string_equal(au_config_resolved(trial->config), resolved);
   free(resolved);
 }
@@ -249,7 +250,7 @@ static void any_double_and_any_text_survive_the_resolved_text(void **state) {
     number = isfinite(number) ? number : -0.0;
     char *quoted = au_json_quote(text);
     char *given = au_format("{\"maybe\": %.17g, \"text\": %s}", number, quoted);
-    assert_int_equal(bind(&trial, given, NULL), AU_OK);
+    assert_int_equal(bind_text(&trial, given, NULL), AU_OK);
     bind_resolved(&trial);
     assert_memory_equal(&trial.rig.maybe, &number, sizeof number);
     assert_string_equal(trial.rig.text, text);
@@ -272,7 +273,7 @@ static void damaged_text_is_refused_with_a_place_or_resolves_to_a_fixed_point(vo
       const size_t place = next_random(&seed) % (sizeof text - 1);
       text[place] = marks[next_random(&seed) % (sizeof marks - 1)];
     }
-    if (bind(&trial, text, NULL) == AU_OK) {
+    if (bind_text(&trial, text, NULL) == AU_OK) {
       bind_resolved(&trial);
       accepted++;
     } else {
