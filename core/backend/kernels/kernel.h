@@ -106,6 +106,21 @@ AU_FUNCTION void au_add(AuField field, AuCell cell, int component, AuReal value)
   au_set(field, cell, component, au_get(field, cell, component) + value);
 }
 
+/* Asks the cache for this cell's share of the first `components` of its row. The components of a
+ * row lie too close together for the processor to see them as streams, so a kernel that reads many
+ * from main memory should call this for the row that it will come to next. */
+AU_FUNCTION void au_prefetch(AuField field, AuCell cell, int components) {
+#ifdef AU_DEVICE
+  (void)field, (void)cell, (void)components;
+#else
+  const int share = components + components / 8 + 1; /* with the row's ghosts and padding */
+  const double *start = au_address(field, cell, 0) + (AuInteger)cell.i * (share - 1);
+  for (int n = 0; n < share * AU_LANES; n += 8) {
+    __builtin_prefetch(start + n, 0, 2);
+  }
+#endif
+}
+
 /* The lanes that belong to the launch. The others hold anything, NaN included. */
 AU_FUNCTION AuMask au_live(AuCell cell) {
   return au_first_lanes(cell.count);
