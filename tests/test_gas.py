@@ -190,7 +190,7 @@ def test_only_vacuum_lets_nothing_in(run, boundary, left):
 def small_torus(end):
     problem = {"plugin": "torus", "r_edge": 5, "r_peak": 9, "beta": 1, "perturbation": 0.05}
     axes = [line(16, -12, 12, "vacuum"), line(16, -12, 12, "outflow"), line(16, -8, 8, "vacuum")]
-    floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.2, "sigma_max": 1}
+    floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.2, "sigma_max": 0.01}
     fluid = {"magnetic": True, "reconstruction": "ppm", "flux_correction": True, "floors": floors}
     return gas_config(problem, axes, end, {"plugin": "kerr_schild_cartesian", "spin": 0.9}, **fluid)
 

@@ -30,8 +30,6 @@ static int seal_of(int boundary) {
 static GasBoundaryArgs boundary_args(const Fluid *fluid, const AuPack *pack, int axis, int upper) {
   return (GasBoundaryArgs){.primitive = au_field(pack, fluid->service.primitive),
                            .cells = au_field(pack, fluid->spacetime->cells),
-                           .flux = au_field(pack, fluid->flux[axis]),
-                           .around_emf = au_field(pack, fluid->face_emf[axis_after(axis, 1)]),
                            .edges = au_field(pack, fluid->edges),
                            .ledger = au_field(pack, fluid->ledger),
                            .sides = pack->side_table,
@@ -53,6 +51,20 @@ void fluid_stop_inflow(void *context, AuPack *pack, const AuStage *stage) {
   }
 }
 
+void fluid_find_azimuthal(const Fluid *fluid, AuPack *pack, const Work *work) {
+  const int axis = fluid->polar_axis;
+  const int *ends = fluid->grid->axes[axis].boundary;
+  const AzimuthalArgs args = {.primitive = au_field(pack, fluid->service.primitive),
+                              .cells = au_field(pack, fluid->spacetime->cells),
+                              .sides = pack->side_table,
+                              .azimuthal = work->of[WORK_AZIMUTHAL],
+                              .axis = axis,
+                              .cell_count = fluid->grid->block[axis],
+                              .is_pole = {ends[0] == AU_BOUNDARY_AXIS, ends[1] == AU_BOUNDARY_AXIS},
+                              .magnetic = fluid->law.magnetic};
+  au_launch(pack, &gas_azimuthal_kernel, &args, au_block_box(fluid->grid, AU_ALL_GHOSTS));
+}
+
 /* The part of `box` that lies in the side's plane. */
 static AuBox on_side(const AuGrid *grid, const GasBoundaryArgs *args, AuBox box) {
   box.lower[args->axis] = args->upper ? grid->block[args->axis] : 0;
@@ -71,13 +83,15 @@ static void seal_edges(const Fluid *fluid, AuPack *pack, GasBoundaryArgs args) {
   }
 }
 
-void fluid_seal(const Fluid *fluid, AuPack *pack, double ledger_dt) {
+void fluid_seal(const Fluid *fluid, AuPack *pack, const Work *work, double ledger_dt) {
   const AuGrid *grid = fluid->grid;
   for (int side = 0; side < 6; side++) {
     if (!au_pack_has_side(pack, side / 2, side % 2, AU_SIDE_BOUNDARY)) {
       continue;
     }
     GasBoundaryArgs args = boundary_args(fluid, pack, side / 2, side % 2);
+    args.flux = work->of[WORK_FLUX + args.axis];
+    args.around_emf = work->of[WORK_FACE_EMF + axis_after(args.axis, 1)];
     args.ledger_dt = ledger_dt;
     au_launch(pack, &gas_seal_fluxes_kernel, &args, on_side(grid, &args, au_block_box(grid, 0)));
     if (fluid->law.magnetic && (args.seal == SEAL_WALL || args.seal == SEAL_AXIS)) {

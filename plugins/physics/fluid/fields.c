@@ -1,6 +1,5 @@
 /* The fields of the gas, and their rules at the sides of the domain. */
 #include "plugins/physics/fluid/fluid.h"
-#include "plugins/physics/fluid/kernels/curl.h"
 
 static const AuLedgerColumn ledger_columns[GAS_LEDGER_COLUMNS] = {
     [ACCOUNT_BOUNDARY] = {"mass_boundary"},
@@ -47,18 +46,7 @@ static AuFieldId add_scratch(const Fluid *fluid, bool needed, AuFieldSpec spec) 
 }
 
 static void add_scratch_fields(Fluid *fluid) {
-  static const char *const flux_names[3] = {"fluid.flux1", "fluid.flux2", "fluid.flux3"};
-  static const char *const emf_names[3] = {"fluid.emf1", "fluid.emf2", "fluid.emf3"};
   const bool magnetic = fluid->law.magnetic;
-  for (int axis = 0; axis < 3; axis++) {
-    const bool active = fluid->grid->active[axis];
-    fluid->flux[axis] = add_scratch(
-        fluid, active, (AuFieldSpec){flux_names[axis], CONSERVED_COMPONENTS, .halo = 1});
-    fluid->face_emf[axis] = add_scratch(
-        fluid, active && magnetic, (AuFieldSpec){emf_names[axis], FACE_EMF_COMPONENTS, .halo = 1});
-  }
-  fluid->cell_emf = add_scratch(fluid, magnetic && fluid->grid->dimensions > 1,
-                                (AuFieldSpec){"fluid.cell_emf", 3, .halo = 1});
   fluid->edges =
       add_scratch(fluid, magnetic, (AuFieldSpec){"fluid.edges", 3, AU_AT_EDGES, .halo = 1});
   fluid->troubled = add_scratch(fluid, fluid->options->flux_correction,
@@ -82,4 +70,7 @@ void fluid_add_fields(Fluid *fluid) {
   }
   fluid->held = AU_NO_FIELD;
   add_scratch_fields(fluid);
+  if (evolves) {
+    fluid_add_workspace(fluid);
+  }
 }

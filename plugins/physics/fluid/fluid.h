@@ -25,6 +25,29 @@ typedef struct {
   FloorOptions floors;
 } FluidOptions;
 
+/* What a stage works out on the way to its update. */
+enum {
+  WORK_FLUX,
+  WORK_FACE_EMF = WORK_FLUX + 3,
+  WORK_CELL_EMF = WORK_FACE_EMF + 3,
+  WORK_AZIMUTHAL,
+  WORK_PARTS
+};
+
+/* A field of each pack, or a part of the workspaces, or neither if the run does not need it. */
+typedef struct {
+  AuFieldId id;
+  AuFieldSpec shared;
+} WorkPart;
+
+typedef struct Workspace Workspace;
+
+/* One task's view of those parts. */
+typedef struct {
+  AuField of[WORK_PARTS];
+  Workspace *space;
+} Work;
+
 /* Fields that the run does not need are AU_NO_FIELD. */
 typedef struct {
   FluidService service;  /* first, so that the service leads back here */
@@ -35,15 +58,16 @@ typedef struct {
   const ProblemService *problem;
   GasLaw law;
   Floors floors;
+  int polar_axis; /* that ends in `axis` boundaries, if the azimuth is active too; or -1 */
 
   AuFieldId field; /* the magnetic flux through each face */
-  AuFieldId flux[3];
-  AuFieldId face_emf[3];
-  AuFieldId cell_emf;
   AuFieldId edges;
   AuFieldId troubled;
   AuFieldId held;
   AuFieldId ledger;
+  WorkPart work[WORK_PARTS];
+  Workspace *workspaces;
+  int workspace_count;
   AuField scheme_self; /* the reconstruction plugin's instance, on the back end */
 
   const char *counter_names[GAS_COUNTER_KINDS];
@@ -75,12 +99,24 @@ static inline AuCell next_cell(AuCell cell, AuBox box) {
 /* fields.c */
 void fluid_add_fields(Fluid *fluid);
 
-/* step.c */
+/* workspace.c */
+void fluid_add_workspace(Fluid *fluid);
+void fluid_free_workspaces(Fluid *fluid);
+Work fluid_begin_work(const Fluid *fluid, const AuPack *pack);
+void fluid_end_work(const Work *work);
+
+/* tasks.c */
 void fluid_add_tasks(Fluid *fluid);
-/* Adds the curl of the edges to the field. */
-void fluid_add_curl(Fluid *fluid, AuPack *pack);
 /* The transfer that gives shared edges one value. */
 AuTransferSpec fluid_edge_transfer(const Fluid *fluid);
+
+/* step.c. The context of a task is the Fluid. */
+/* Finds the fluxes, and marks the cells that they would leave unphysical. */
+void fluid_try_update(void *context, AuPack *pack, const AuStage *stage);
+/* Finds or corrects the fluxes and the edges' electric fields, and advances the densities. */
+void fluid_update(void *context, AuPack *pack, const AuStage *stage);
+/* Subtracts dt times the curl of the edges from the field. */
+void fluid_update_field(void *context, AuPack *pack, const AuStage *stage);
 /* A block's lower and upper faces across `axis`. */
 AuBox fluid_face_box(const AuGrid *grid, int axis);
 /* All of a block's edges along `axis`. */
@@ -92,8 +128,10 @@ bool fluid_touches(const AuPack *pack, int axis, int upper, AuBoundary kind);
 /* The ghost cells beyond one side of a block, edges and corners included. */
 AuBox fluid_ghost_box(const AuGrid *grid, int axis, int upper);
 void fluid_stop_inflow(void *context, AuPack *pack, const AuStage *stage);
+/* Sets WORK_AZIMUTHAL. */
+void fluid_find_azimuthal(const Fluid *fluid, AuPack *pack, const Work *work);
 /* Applies the boundaries to the fluxes and edges, and books what leaves in `ledger_dt`. */
-void fluid_seal(const Fluid *fluid, AuPack *pack, double ledger_dt);
+void fluid_seal(const Fluid *fluid, AuPack *pack, const Work *work, double ledger_dt);
 
 /* recover.c */
 void fluid_recover(const FluidService *service, AuPack *pack, const AuStage *stage);

@@ -53,7 +53,7 @@ static AuStatus ask_problem(void *context, AuPack *pack) {
 static AuStatus complete_state(void *context, AuPack *pack) {
   Fluid *fluid = context;
   if (fluid->law.magnetic) {
-    fluid_add_curl(fluid, pack);
+    fluid_update_field(fluid, pack, &(AuStage){.base_weight = 1.0, .explicit_dt = -1.0});
   }
   fluid_conserve(fluid, pack);
   return AU_OK;

@@ -100,6 +100,16 @@ static void adopt_options(Fluid *fluid) {
                                   .recover = fluid_recover};
 }
 
+static int find_polar_axis(const AuGrid *grid) {
+  for (int side = 0; side < 4; side++) {
+    const int axis = side / 2;
+    if (grid->axes[axis].boundary[side % 2] == AU_BOUNDARY_AXIS && grid->active[axis + 1]) {
+      return axis;
+    }
+  }
+  return -1;
+}
+
 static AuStatus configure(void *self, AuSim *sim) {
   Fluid *fluid = self;
   fluid->spacetime = au_sim_service(sim, "spacetime");
@@ -111,6 +121,7 @@ static AuStatus configure(void *self, AuSim *sim) {
   grid->ghosts = AU_MAX(grid->ghosts, scheme->radius + 1);
   fluid->sim = sim;
   fluid->grid = grid;
+  fluid->polar_axis = find_polar_axis(grid);
   adopt_options(fluid);
   fluid_add_fields(fluid);
   fluid_add_probes(fluid);
@@ -183,6 +194,7 @@ static void after_regrid(void *self, AuSim *sim, AuPack *pack) {
 
 static void destroy(void *self, AuSim *sim) {
   Fluid *fluid = self;
+  fluid_free_workspaces(fluid);
   if (fluid->scheme_self.data != NULL) {
     au_table_release(au_sim_backend(sim), &fluid->scheme_self);
   }

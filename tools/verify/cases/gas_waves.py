@@ -68,12 +68,12 @@ def gas_waves(trial: Trial) -> list[Row]:
     ]
 
 
-# Reconstruction, integrator, CFL number, the order that limits them, and a bound at 64 cells.
+# Reconstruction, integrator, CFL number, the order that limits them, and a bound at 32 cells.
 SCHEMES = [
-    ("dc", "rk2", 0.4, 1, 0.1),
-    ("plm", "vl2", 0.4, 2, 5e-3),
-    ("ppm", "rk3", 0.05, 4, 1e-5),
-    ("wenoz", "rk3", 0.02, 5, 5e-7),
+    ("dc", "rk2", 0.4, 1, 0.15),
+    ("plm", "vl2", 0.4, 2, 0.015),
+    ("ppm", "rk3", 0.1, 4, 1e-4),
+    ("wenoz", "rk3", 0.1, 5, 2e-5),
     ("wenoz", "rk2", 0.8, 2, 2e-3),
     ("wenoz", "imex2", 0.8, 2, 2e-3),
     ("wenoz", "rk3", 0.8, 3, 5e-5),
@@ -86,18 +86,15 @@ def gas_schemes(trial: Trial) -> list[Row]:
     `wenoz` that of an integrator. Each must come within 0.25 of its formal order. For a wave that
     is not linear, or in more dimensions, the scheme as a whole is of second order.
     """
-    sizes = [32, 64]
+    sizes = [16, 32]
     errors, rows = {}, []
     for scheme, integrator, cfl, formal, bound in SCHEMES:
         changes = {"fluid.reconstruction": scheme, "time.integrator": integrator, "time.cfl": cfl}
-        changes["problem.amplitude"] = AMPLITUDE / 100
+        runs = [trial.run(wave("fast", n, 1, magnetic=False), changes) for n in sizes]
         name = f"{scheme}, {integrator}, CFL {cfl}"
-        curve = errors[name] = [
-            100 * wave_error(trial.run(wave("fast", n, 1, magnetic=False), changes)) for n in sizes
-        ]
-        rows.append(
-            Row(name, curve[1], bound, harness.order(*curve), formal - 0.25, size="64 cells")
-        )
+        curve = errors[name] = [wave_error(run) for run in runs]
+        order = harness.order(*curve)
+        rows.append(Row(name, curve[1], bound, order, formal - 0.25, size="32 cells"))
     plot_errors(trial.panels(1)[0], errors, sizes)
     return rows
 

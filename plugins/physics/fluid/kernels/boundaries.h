@@ -1,5 +1,5 @@
-/* What the sides of the domain do beyond the mesh's rules for ghost cells. Each kernel is launched
- * on one side of every block, and acts where that side is the domain's. */
+/* What the sides of the domain do beyond the mesh's rules for ghost cells. Most kernels are
+ * launched on one side of every block, and act where that side is the domain's. */
 #ifndef PLUGINS_PHYSICS_FLUID_KERNELS_BOUNDARIES_H
 #define PLUGINS_PHYSICS_FLUID_KERNELS_BOUNDARIES_H
 
@@ -90,5 +90,42 @@ AU_FUNCTION void gas_seal_edges(const GasBoundaryArgs *args, AuCell edge) {
   au_set(args->edges, edge, args->component, emf);
 }
 AU_KERNEL(gas_seal_edges, GasBoundaryArgs, sides);
+
+typedef struct {
+  AuField primitive;
+  AuField cells;
+  AuField sides;
+  AuField azimuthal;
+  int axis; /* that leads away from the pole */
+  int cell_count;
+  AuFlag is_pole[2];
+  AuFlag magnetic;
+} AzimuthalArgs;
+
+AU_FUNCTION AuFlag ends_at_pole(const AzimuthalArgs *args, AuCell cell, int upper) {
+  return args->is_pole[upper] &&
+         au_side(args->sides, cell.block, args->axis, upper) == AU_SIDE_BOUNDARY;
+}
+
+/* Where gas or field crosses a polar axis, u^phi and B^phi go as 1 / R. Their products with the
+ * distance from the axis, taken as negative beyond it, are smooth and can be reconstructed. */
+AU_FUNCTION void gas_azimuthal(const AzimuthalArgs *args, AuCell cell) {
+  const int around = args->axis + 1;
+  AuReal lever =
+      au_sqrt(au_get(args->cells, cell, GEOMETRY_GAMMA + symmetric_index(around, around)));
+  const int index = au_index(cell, args->axis);
+  if (ends_at_pole(args, cell, 0)) {
+    const AuMask beyond = args->axis == 0 ? au_first_lanes(-index) : au_real((double)index) < 0.0;
+    lever = au_select(beyond, -lever, lever);
+  }
+  if (index >= args->cell_count && ends_at_pole(args, cell, 1)) {
+    lever = -lever;
+  }
+  au_set(args->azimuthal, cell, 0, lever * au_get(args->primitive, cell, PRIMITIVE_U + around));
+  if (args->magnetic) {
+    au_set(args->azimuthal, cell, 1, lever * au_get(args->primitive, cell, PRIMITIVE_B + around));
+  }
+}
+AU_KERNEL(gas_azimuthal, AzimuthalArgs, azimuthal);
 
 #endif

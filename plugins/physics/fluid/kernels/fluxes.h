@@ -13,13 +13,15 @@ typedef struct {
   AuField cells;
   AuField faces;
   AuField scheme_self;
-  AuField troubled; /* for gas_correct_fluxes */
+  AuField azimuthal; /* if `polar`: see gas_azimuthal */
+  AuField troubled;  /* for gas_correct_fluxes */
   AuField flux;
   AuField face_emf;
   Reconstructor scheme;
   GasLaw law;
   int solver;
   int axis;
+  AuFlag polar; /* the axis leads away from a pole, and the azimuth is active */
   /* Across x2 or x3, index n of the launch stands for `run` faces from n * run on, as far as
    * `face_count`. Each face but the first then shares a reconstruction with the one before. */
   int run;
@@ -83,6 +85,14 @@ AU_FUNCTION Primitive face_state(const GasFluxArgs *args, GasLaw law, AuCell cel
   return gas;
 }
 
+/* From azimuthal components times the distance from the axis back to the components. */
+AU_FUNCTION void remove_lever(const GasFluxArgs *args, AuCell face, Primitive *gas) {
+  const int entry = symmetric_index(args->axis + 1, args->axis + 1);
+  const AuReal per_lever = 1.0 / au_sqrt(au_get(args->faces, face, GEOMETRY_GAMMA + entry));
+  gas->u[1] *= per_lever;
+  gas->B[1] *= per_lever;
+}
+
 /* What the two fields of a face hold, with the momentum still cycled. */
 typedef struct {
   Conserved flux;
@@ -124,11 +134,20 @@ AU_FUNCTION void face_store(const GasFluxArgs *args, GasLaw law, AuCell face,
 
 AU_FUNCTION void reconstruct_gas(const GasFluxArgs *args, AuStrip cells, FaceRow *lower,
                                  FaceRow *upper) {
-  const AuInteger stride = au_stride(args->primitive, args->axis);
   for (int n = 0; n < (args->law.magnetic ? FACE_VARIABLES : FACE_B); n++) {
-    reconstruct(args->scheme, args->scheme_self,
-                au_address(args->primitive, cells, face_variable_source(n, args->axis)), stride,
-                cells.count, lower->of[n], upper->of[n]);
+    const AuFlag levered = args->polar && (n == PRIMITIVE_U + 1 || n == FACE_B);
+    const AuField from = levered ? args->azimuthal : args->primitive;
+    const int component = levered ? n == FACE_B : face_variable_source(n, args->axis);
+    reconstruct(args->scheme, args->scheme_self, au_address(from, cells, component),
+                au_stride(from, args->axis), cells.count, lower->of[n], upper->of[n]);
+  }
+}
+
+AU_FUNCTION void prefetch_face(const GasFluxArgs *args, GasLaw law, AuCell face) {
+  au_prefetch(args->faces, face, GEOMETRY_FACE_COMPONENTS);
+  au_prefetch(args->primitive, au_shift(face, args->axis, 1), PRIMITIVE_COMPONENTS);
+  if (law.magnetic) {
+    au_prefetch(args->field, face, 3);
   }
 }
 
@@ -137,10 +156,14 @@ AU_FUNCTION void solve_row(const GasFluxArgs *args, GasLaw law, AuStrip faces, c
   const int above_start = args->axis == 0 ? 1 : 0;
   for (int offset = 0; offset < faces.count; offset += AU_LANES) {
     const AuCell face = au_strip_cell(faces, offset);
-    const FaceTotals totals =
-        face_totals(args, law, args->solver, face,
-                    face_state(args, law, au_shift(face, args->axis, -1), below, offset),
-                    face_state(args, law, face, above, above_start + offset));
+    prefetch_face(args, law, au_shift(face, args->axis == 2 ? 2 : 1, 1));
+    Primitive gas_below = face_state(args, law, au_shift(face, args->axis, -1), below, offset);
+    Primitive gas_above = face_state(args, law, face, above, above_start + offset);
+    if (args->polar) {
+      remove_lever(args, face, &gas_below);
+      remove_lever(args, face, &gas_above);
+    }
+    const FaceTotals totals = face_totals(args, law, args->solver, face, gas_below, gas_above);
     face_store(args, law, face, &totals);
   }
 }

@@ -12,6 +12,8 @@ typedef struct {
 
 /* The line integrals of E = -v x B through a cell's centre. */
 AU_FUNCTION void gas_cell_emf(const CellEmfArgs *args, AuCell cell) {
+  au_prefetch(args->cells, au_shift(cell, 1, 1), GEOMETRY_CELL_COMPONENTS);
+  au_prefetch(args->primitive, au_shift(cell, 1, 1), PRIMITIVE_COMPONENTS);
   const Metric metric = metric_load(args->cells, cell);
   const Primitive gas = primitive_load(args->primitive, cell, 1);
   const AuReal inverse_lorentz = 1.0 / lorentz_factor(&metric, gas.u);

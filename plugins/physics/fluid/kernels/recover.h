@@ -151,6 +151,10 @@ AU_FUNCTION void recover_cells(const GasRecoverArgs *args, GasLaw law, AuCell ce
 }
 
 AU_FUNCTION void gas_recover(const GasRecoverArgs *args, AuCell cell) {
+  const AuCell next = au_shift(cell, 1, 1);
+  au_prefetch(args->cells, next, GEOMETRY_CELL_COMPONENTS);
+  au_prefetch(args->conserved, next, CONSERVED_COMPONENTS);
+  au_prefetch(args->primitive, next, PRIMITIVE_COMPONENTS);
   if (args->law.magnetic) {
     recover_cells(args, gas_law_as(args->law, 1), cell);
   } else {

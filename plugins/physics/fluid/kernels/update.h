@@ -22,6 +22,10 @@ typedef struct {
   AuFlag curved[3]; /* the metric varies along this active axis */
 } GasStage;
 
+AU_FUNCTION AuFlag is_curved(const GasStage *stage) {
+  return stage->curved[0] || stage->curved[1] || stage->curved[2];
+}
+
 /* The stress-energy tensor less its isotropic part, as the factors of the metric's gradients. */
 typedef struct {
   AuReal of[GRADIENT_COMPONENTS];
@@ -78,8 +82,28 @@ AU_FUNCTION void add_geometric_forces(const GasTerms *terms, const GasStage *sta
   }
 }
 
+AU_FUNCTION void prefetch_terms(const GasTerms *terms, const GasStage *stage, AuCell cell) {
+  const AuCell next = au_shift(cell, 1, 1);
+  au_prefetch(terms->base, next, CONSERVED_COMPONENTS);
+  au_prefetch(terms->source, next, CONSERVED_COMPONENTS);
+  for (int axis = 0; axis < 3; axis++) {
+    if (stage->active[axis]) {
+      au_prefetch(terms->flux[axis], au_shift(next, axis, 1), CONSERVED_COMPONENTS);
+    }
+    if (stage->curved[axis]) {
+      au_prefetch(terms->gradients[axis], next, GRADIENT_COMPONENTS);
+      au_prefetch(terms->faces[axis], au_shift(next, axis, 1), GEOMETRY_LAPSE + 1);
+    }
+  }
+  if (is_curved(stage)) {
+    au_prefetch(terms->cells, next, GEOMETRY_FACE_COMPONENTS);
+    au_prefetch(terms->primitive, next, PRIMITIVE_COMPONENTS);
+  }
+}
+
 /* The densities after the explicit part of the stage. */
 AU_FUNCTION Conserved advanced_gas(const GasTerms *terms, const GasStage *stage, AuCell cell) {
+  prefetch_terms(terms, stage, cell);
   Conserved gain;
   for (int n = 0; n < CONSERVED_COMPONENTS; n++) {
     gain.of[n] = au_real(0.0);
@@ -90,7 +114,7 @@ AU_FUNCTION Conserved advanced_gas(const GasTerms *terms, const GasStage *stage,
                     au_get(terms->flux[axis], au_shift(cell, axis, 1), n);
     }
   }
-  if (stage->curved[0] || stage->curved[1] || stage->curved[2]) {
+  if (is_curved(stage)) {
     if (stage->law.magnetic) {
       add_geometric_forces(terms, stage, gas_law_as(stage->law, 1), cell, &gain);
     } else {
