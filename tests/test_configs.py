@@ -5,12 +5,14 @@ import json
 import harness
 import numpy as np
 import pytest
+from verify.cases.schemes import geodesic, latlong
 
 SHIPPED = sorted(
     str(path.relative_to(harness.CONFIGS).with_suffix(""))
     for path in harness.CONFIGS.rglob("*.json")
 )
 LARGEST_AXIS = {1: 1024, 2: 64, 3: 16}  # cells, by the number of axes
+FEWER_ANGLES = {"geodesic": geodesic(1), "latlong": latlong(5, 12)}  # for refined 3D meshes
 
 
 def reduced_mesh(mesh):
@@ -21,7 +23,7 @@ def reduced_mesh(mesh):
     for name in axes:
         cells, index = mesh[name]["cells"], int(name[1]) - 1
         while cells > LARGEST_AXIS[len(axes)] and cells % 2 == 0:
-            if block and (block[index] < 8 or block[index] % 4):
+            if block and (block[index] < 16 or block[index] % 4):
                 break
             cells //= 2
             if block:
@@ -35,6 +37,9 @@ def test_configuration_takes_two_steps(run, name):
     path = harness.CONFIGS / f"{name}.json"
     config = json.loads(path.read_text())
     changes = {**reduced_mesh(config["mesh"]), "time.max_steps": 2}
+    angles = config.get("radiation", {}).get("angles")
+    if "x3" in config["mesh"] and isinstance(angles, dict) and "regions" in config["mesh"]:
+        changes |= FEWER_ANGLES[angles["plugin"]]
     result = run(name, changes)
     assert result.summary["steps"] == 2
     for written in result.folder.glob("*.athdf"):

@@ -73,6 +73,7 @@ def initial_state(trial: Trial, metric: str, mesh: dict[str, Any]) -> Snapshot:
     changes = {
         "problem": {"plugin": "torus", "r_edge": 20, "r_peak": 41, "beta": 100},
         "metric.plugin": metric,
+        "radiation.tetrad": "spherical" if metric == "kerr_schild" else "cartesian",
         "mesh": mesh,
         "time.max_steps": 1,
         **geodesic(1),
