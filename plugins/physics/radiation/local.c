@@ -65,7 +65,7 @@ static void describe_medium(void *context, AuPack *pack, const AuStage *stage) {
   (void)stage;
   const Radiation *self = context;
   const MediumArgs args = medium_args(self, pack, au_field(pack, self->medium));
-  au_launch(pack, &radiation_medium_kernel, &args, au_block_box(pack->grid, 1));
+  au_launch(pack, &radiation_medium_kernel, &args, au_block_box(pack->grid, MEDIUM_HALO));
 }
 
 static void fill_opacity(void *context, AuPack *pack, AuField values) {
@@ -115,7 +115,7 @@ static void add_matter_tasks(Radiation *self) {
       self->sim, TASK_COUPLE, "the opacity or coupling plugin made the intensity not finite (NaN)");
   if (self->flux != FLUX_UPWIND) {
     const AuFieldSpec spec = {
-        .name = "radiation.medium", .components = MEDIUM_COMPONENTS, .halo = 1};
+        .name = "radiation.medium", .components = MEDIUM_COMPONENTS, .halo = MEDIUM_HALO};
     self->medium = au_sim_add_field(self->sim, &spec);
     add_task(self, (AuTaskSpec){RADIATION_TASK_MEDIUM, describe_medium,
                                 .after = {FLUID_TASK_GHOSTS_READY}});

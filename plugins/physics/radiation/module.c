@@ -64,7 +64,8 @@ static AuStatus configure(void *instance, AuSim *sim) {
     return AU_BAD_INPUT;
   }
   const AuReconstructionInterface *scheme = self->options->reconstruction->interface;
-  au_sim_grid(sim)->ghosts = AU_MAX(au_sim_grid(sim)->ghosts, scheme->radius + 1);
+  const int reach = AU_MAX(scheme->radius + 1, self->flux == FLUX_UPWIND ? 0 : MEDIUM_HALO);
+  au_sim_grid(sim)->ghosts = AU_MAX(au_sim_grid(sim)->ghosts, reach);
   self->service.opacity = opacity_on_host;
   au_sim_provide(sim, "radiation", &self->service);
   radiation_add_probes(self);

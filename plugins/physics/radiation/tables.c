@@ -18,7 +18,7 @@ static AuFieldId add_table(Radiation *self, const char *name, int components, in
 void radiation_add_tables(Radiation *self) {
   static const char *const names[] = {"radiation.crossings1", "radiation.crossings2",
                                       "radiation.crossings3"};
-  const int frame_halo = self->flux == FLUX_UPWIND ? 0 : 1;
+  const int frame_halo = self->flux == FLUX_UPWIND ? 0 : MEDIUM_HALO;
   self->frames = add_table(self, "radiation.frames", FRAME_COMPONENTS, frame_halo);
   self->turning = add_table(self, "radiation.turning", TURNING_COMPONENTS, 0);
   for (int axis = 0; axis < 3; axis++) {

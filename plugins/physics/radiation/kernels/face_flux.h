@@ -11,11 +11,16 @@ typedef struct {
   AuReal drift;     /* asymptotic: the rate at which the gas would carry q across */
 } Face;
 
-/* The thinner cell decides, so that light enters and leaves an opaque body by upwinding. */
+/* The thinnest of the four cells around the face decides, so that light enters and leaves an opaque
+ * body by upwinding. With only two, the slopes of a surface cell would bring the anisotropy of the
+ * light outside to a centred flux, and drain the cell beneath it below zero. */
 AU_FUNCTION void face_thickness(Face *face, AuField medium, AuCell cell, int axis) {
   const AuCell below = au_shift(cell, axis, -1);
-  face->thickness = 0.5 * au_min(au_get(medium, below, MEDIUM_THICKNESS + axis),
-                                 au_get(medium, cell, MEDIUM_THICKNESS + axis));
+  AuReal thinnest = au_real(1.0);
+  for (int n = -MEDIUM_HALO; n < MEDIUM_HALO; n++) {
+    thinnest = au_min(thinnest, au_get(medium, au_shift(cell, axis, n), MEDIUM_THICKNESS + axis));
+  }
+  face->thickness = 0.5 * thinnest;
   face->drift = 0.5 * (au_get(medium, below, MEDIUM_DRIFT + axis) +
                        au_get(medium, cell, MEDIUM_DRIFT + axis));
 }

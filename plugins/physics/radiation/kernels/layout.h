@@ -55,6 +55,7 @@ enum {
   MEDIUM_EXTINCTION = 4, /* optical_depth */
   MEDIUM_COMPONENTS = 6
 };
+enum { MEDIUM_HALO = 2 }; /* a face looks at so many cells on either side */
 
 enum {
   LEDGER_BOUNDARY,
