@@ -20,6 +20,7 @@ WAVES = {
     "M2 fast": ("linear_wave", (4.85e-3, 1.40e-3, 5.14e-4, 2.30e-4, 1.09e-4)),
     "M3 fast": ("paper/wave_m3_fast", (4.54e-2, 9.25e-3, 4.40e-3, 2.33e-3, 1.15e-3)),
 }
+MIDPOINT = {"time.integrator": "vl2"}
 VARIABLES = {
     "rho": "rho",
     "pgas": "press",
@@ -60,10 +61,10 @@ def converge(trial: Trial, name: str, changes: harness.Changes, axes: Any) -> Ro
     return Row(name, errors[-1], MARGIN * athena[-1], order, 0.8, athena[-1], f"{sizes[-1]} cells")
 
 
-def all_waves(trial: Trial, names: list[str], scheme: str) -> list[Row]:
+def all_waves(trial: Trial, names: list[str], changes: harness.Changes) -> list[Row]:
     """The named waves, with the unmagnetised ones in a panel of their own."""
     panels = dict(zip("HM", trial.panels(2), strict=True))
-    return [converge(trial, name, SCHEMES[scheme], panels[name[0]]) for name in names]
+    return [converge(trial, name, changes, panels[name[0]]) for name in names]
 
 
 @case("Linear waves with the paper's schemes")
@@ -71,16 +72,21 @@ def waves_paper(trial: Trial) -> list[Row]:
     """Sound (H), and fast, slow and entropy waves in a magnetic field (M), with radiation pressure
     0.1, 1 or 10 times the gas's (1, 2, 3), run until they have halved. The error is the
     root mean square, over the perturbed variables, of the L1 difference from linear theory divided
-    by the amplitude. `rk2` couples gas and radiation at first order in time, so first order is
-    expected. The order is that of the last doubling.
+    by the amplitude. The integrator is Athena++'s, `vl2`. It couples gas and radiation at first
+    order in time, so first order is expected. The order is that of the last doubling.
     """
-    return all_waves(trial, list(WAVES), PAPER)
+    return all_waves(trial, list(WAVES), {**SCHEMES[PAPER], **MIDPOINT})
 
 
 @case("Linear waves with the defaults")
 def waves_default(trial: Trial) -> list[Row]:
-    """The same eight waves, with the `asymptotic` flux and the `newton` coupling."""
-    return all_waves(trial, trial.size(quick=["H3 sound", "M2 slow"], full=list(WAVES)), DEFAULTS)
+    """The same eight waves, with the `asymptotic` flux, the `newton` coupling and `rk2`. With
+    linear reconstruction, `rk2` has about twice the phase error of `vl2` at these Courant numbers.
+    That shows in H1 and H2, which travel 13 and 15 wavelengths: on 32 to 128 cells their errors
+    reach twice those of Athena++.
+    """
+    names = trial.size(quick=["H3 sound", "M2 slow"], full=list(WAVES))
+    return all_waves(trial, names, {**SCHEMES[DEFAULTS], "time.integrator": "rk2"})
 
 
 @case("Linear waves with the optical-depth flux")
@@ -90,4 +96,4 @@ def waves_optical_depth(trial: Trial) -> list[Row]:
     """
     (axes,) = trial.panels(1)
     names = trial.size(quick=["M2 fast"], full=["H3 sound", "M2 fast"])
-    return [converge(trial, name, OPTICAL_DEPTH, axes) for name in names]
+    return [converge(trial, name, {**OPTICAL_DEPTH, **MIDPOINT}, axes) for name in names]

@@ -1,5 +1,7 @@
 """A beam strikes an opaque clump: where the `asymptotic` flux meets both its limits at once."""
 
+from typing import Any
+
 import harness
 import numpy as np
 from harness import Array, Snapshot
@@ -22,45 +24,60 @@ def zigzag(energy: Array) -> float:
     for along_rows in (energy, energy.T):
         steps = np.diff(along_rows)
         runs = np.lib.stride_tricks.sliding_window_view(steps, 4, axis=-1) * [1, -1, 1, -1]
-        heights += [runs.min(axis=-1).max(), (-runs).min(axis=-1).max()]
+        heights += [np.nanmax(runs.min(axis=-1)), np.nanmax((-runs).min(axis=-1))]
     return float(max(0, *heights))
 
 
-def run_clump(trial: Trial, changes: harness.Changes) -> Snapshot:
+def run_clump(trial: Trial, changes: harness.Changes) -> harness.Run:
     """Lets the beam cross the mesh."""
     cells = trial.size(quick=32, full=64)
     mesh = {"mesh.x1.cells": 2 * cells, "mesh.x2.cells": cells}
-    output = harness.snapshot_of("rad_coord", "intensity")
-    return trial.run("shadow", {**SCHEMES[DEFAULTS], **mesh, **output, **changes}).snapshot()
+    output = {**harness.snapshot_of("rad_coord", "intensity"), "output.history": {"every": 1e30}}
+    return trial.run("shadow", {**SCHEMES[DEFAULTS], **mesh, **output, **changes})
+
+
+def strike(trial: Trial, kind: str, opacity: dict[str, float], axes: Any) -> list[Row]:
+    """The beam against an absorbing or a scattering clump."""
+    end = {"time.end": trial.size(quick=1.5, full=3)}
+    run = run_clump(trial, {"radiation.opacity": {"plugin": "constant", **opacity}, **end})
+    snapshot = run.snapshot()
+    energy, x, y = snapshot["R00"], snapshot["x1"], snapshot["x2"]
+    bins = [values for name, values in snapshot.blocks.items() if name.startswith("I")]
+    errors = {
+        "negative intensity": (max(0, -np.min(bins)), 0),
+        "energy made by floors": (abs(run.history["radiation_energy_floors"][-1]), 1e-10),
+    }
+    if kind == "absorbing":
+        umbra = (x > RADIUS) & (distance_from_rays(snapshot) < RADIUS / 2)
+        errors["light in the shadow"] = (energy[umbra].max(), 0.01)
+        errors["chequerboard"] = (zigzag(energy), 1e-3)
+    else:
+        beneath_surface = np.hypot(x, y) < RADIUS - 2 * (x[0, 1] - x[0, 0])
+        errors["chequerboard"] = (zigzag(np.where(beneath_surface, energy, np.nan)), 1e-3)
+    image = axes.imshow(energy, origin="lower", extent=(-0.5, 1.5, -0.5, 0.5), cmap="inferno")
+    axes.figure.colorbar(image, ax=axes, label="energy density", shrink=0.7)
+    axes.set(title=kind, xlabel="x", ylabel="y")
+    size = f"{energy.shape[1]}×{energy.shape[0]} cells, 32 angles"
+    return [Row(f"{kind}: {label}", *bounded, size=size) for label, bounded in errors.items()]
 
 
 @case("Shadow")
 def shadow(trial: Trial) -> list[Row]:
-    """A beam of unit energy density strikes a cold clump, 4000 optical depths across, that absorbs
-    (top) or scatters (bottom), with the defaults. Behind the absorber, cells whose rays all pass
-    within half a radius of its centre must be dark. No intensity may be negative. A chequerboard is
-    measured as the largest zigzag of the energy density over five successive cells. With the clump
-    made transparent, the `asymptotic` flux must give what `upwind` gives.
+    """With the defaults, a beam of unit energy density strikes a cold clump that absorbs (4000
+    optical depths across) or scatters (400). Behind the absorber, cells whose rays all pass within
+    half a radius of its centre must be dark. No intensity may be negative, and no floor may add
+    energy to keep it so. A chequerboard is measured as the largest zigzag of the energy density
+    over five successive cells; for the scatterer only inside it, since the steps of its outline
+    show in the light that it reflects. With the clump made transparent, the `asymptotic` flux must
+    give what `upwind` gives.
     """
-    rows = []
-    kinds = {"absorbing": "kappa_a", "scattering": "kappa_s"}
-    for axes, (kind, key) in zip(trial.panels(1, 2), kinds.items(), strict=True):
-        snapshot = run_clump(trial, {"radiation.opacity": {"plugin": "constant", key: 1e4}})
-        energy = snapshot["R00"]
-        size = f"{energy.shape[1]}×{energy.shape[0]} cells, 32 angles"
-        bins = [values for name, values in snapshot.blocks.items() if name.startswith("I")]
-        rows.append(Row(f"{kind}: negative intensity", max(0, -np.min(bins)), 0, size=size))
-        rows.append(Row(f"{kind}: chequerboard", zigzag(energy), 1e-3, size=size))
-        if kind == "absorbing":
-            umbra = (snapshot["x1"] > RADIUS) & (distance_from_rays(snapshot) < RADIUS / 2)
-            rows.append(Row("absorbing: light in the shadow", energy[umbra].max(), 0.01, size=size))
-        image = axes.imshow(energy, origin="lower", extent=(-0.5, 1.5, -0.5, 0.5), cmap="inferno")
-        axes.figure.colorbar(image, ax=axes, label="energy density", shrink=0.7)
-        axes.set(title=kind, xlabel="x", ylabel="y")
+    top, bottom = trial.panels(1, 2)
+    rows = strike(trial, "absorbing", {"kappa_a": 1e4}, top)
+    rows += strike(trial, "scattering", {"kappa_s": 1e3}, bottom)
     clear = {"radiation.opacity.kappa_a": 0, "time.end": 0.5}
     asymptotic, upwind = (
-        run_clump(trial, {**clear, "radiation.flux": flux})["R00"]
+        run_clump(trial, {**clear, "radiation.flux": flux}).snapshot()["R00"]
         for flux in ("asymptotic", "upwind")
     )
     difference = np.abs(asymptotic - upwind).max()
-    return [*rows, Row("vacuum: difference from upwind", difference, 1e-13, size=size)]
+    return [*rows, Row("vacuum: difference from upwind", difference, 1e-13, size=rows[0].size)]

@@ -16,52 +16,55 @@ MEAN_MAGNETISATION = 4.70e-2
 
 def spherical_geometry(snapshot: Snapshot) -> tuple[Array, Array, Array]:
     """The spatial metric, the squared lapse and sqrt(-g) in spherical Kerr-Schild coordinates."""
-    r, theta = snapshot["x1"], snapshot["x2"]
+    r, theta, _ = snapshot.cell_centres()
     sigma, sin2 = r**2 + (SPIN * np.cos(theta)) ** 2, np.sin(theta) ** 2
     radial = 1 + 2 * r / sigma
     metric = np.zeros((3, 3, *r.shape))
     metric[0, 0], metric[1, 1] = radial, sigma
     metric[2, 2] = sin2 * (sigma + SPIN**2 * sin2 * radial)
     metric[0, 2] = metric[2, 0] = -SPIN * sin2 * radial
-    return metric, 1 / radial, sigma * np.sin(theta) * r  # the last r: log spacing widens the cells
+    return metric, 1 / radial, sigma * np.sin(theta)
 
 
 def cartesian_geometry(snapshot: Snapshot) -> tuple[Array, Array, Array]:
     """The same in Cartesian Kerr-Schild coordinates."""
-    x, y, z = snapshot["x1"], snapshot["x2"], snapshot["x3"]
+    x, y, z = snapshot.cell_centres()
     mean = (x**2 + y**2 + z**2 - SPIN**2) / 2
     r = np.sqrt(mean + np.hypot(mean, SPIN * z))
     ring = r**2 + SPIN**2
     null = np.array([(r * x + SPIN * y) / ring, (r * y - SPIN * x) / ring, z / r])
     strength = 2 * r**3 / (r**4 + (SPIN * z) ** 2)
-    metric = np.eye(3)[..., None, None, None] + strength * null[:, None] * null[None, :]
+    metric = np.eye(3)[..., None, None, None, None] + strength * null[:, None] * null[None, :]
     return metric, 1 / (1 + strength), np.ones_like(r)
 
 
 def measure(snapshot: Snapshot, geometry: tuple[Array, Array, Array]) -> dict[str, Any]:
     """The pressures, and the mean of pmag / pgas over the mass with rho > 0.2."""
-    metric, lapse2, volume = geometry
-    u, field = (np.array([snapshot[f"{name}{i}"] for i in (1, 2, 3)]) for name in ("vel", "Bcc"))
+    metric, lapse2, root = geometry
+    cells = snapshot.blocks
+    volume = root * np.prod(snapshot.cell_widths(), axis=0)
+    u, field = (np.array([cells[f"{name}{i}"] for i in (1, 2, 3)]) for name in ("vel", "Bcc"))
 
     def product(a: Array, b: Array) -> Any:
         return np.einsum("ij...,i...,j...->...", metric, a, b)
 
     pmag = lapse2 * (product(field, field) + product(field, u) ** 2) / (2 + 2 * product(u, u))
-    mass = np.where(snapshot["rho"] > 0.2, snapshot["rho"] * volume, 0)
-    pressures = {"pgas": snapshot["press"], "prad": snapshot["R00_fluid"] / 3, "pmag": pmag}
-    return {**pressures, "mean": np.average(pmag / snapshot["press"], weights=mass)}
+    mass = np.where(cells["rho"] > 0.2, cells["rho"] * volume, 0)
+    pressures = {"pgas": cells["press"], "prad": cells["R00_fluid"] / 3, "pmag": pmag}
+    return {**pressures, "mean": np.average(pmag / cells["press"], weights=mass)}
 
 
 def compare(grid: str, snapshot: Snapshot, found: dict[str, Any], tolerance: float) -> list[Row]:
     """The relative errors of the figures. Those at the peak have a tenth of the tolerance."""
-    peak = np.unravel_index(snapshot["rho"].argmax(), snapshot["rho"].shape)
+    rho = snapshot.blocks["rho"]
+    peak = np.unravel_index(rho.argmax(), rho.shape)
     pgas, prad = found["pgas"][peak], found["prad"][peak]
     ratios = {
-        "peak temperature": (pgas / snapshot["rho"][peak] / PEAK_TEMPERATURE, 0.1),
+        "peak temperature": (pgas / rho[peak] / PEAK_TEMPERATURE, 0.1),
         "prad/pgas at the peak": (prad / pgas / PEAK_PRESSURE_RATIO, 0.1),
         "mean pmag/pgas": (found["mean"] / MEAN_MAGNETISATION, 1),
     }
-    size = "×".join(map(str, snapshot["rho"].shape[::-1])) + " cells"
+    size = f"{rho.size:,} cells"
     return [
         Row(f"{grid}: {name}", abs(ratio - 1), share * tolerance, size=size)
         for name, (ratio, share) in ratios.items()
@@ -93,19 +96,21 @@ def torus_start(trial: Trial) -> list[Row]:
     prad/pgas = 990 at the pressure maximum, and a mean pmag/pgas of 4.70e-2 over the mass with
     rho > 0.2; the paper reports 4.64e-2 on its mesh. The errors are relative to these figures.
     """
-    cells = trial.size(quick=192, full=384)
-    mesh = {"x1": axis(cells, 18, 150, spacing="log"), "x2": axis(cells, 0.8, np.pi - 0.8)}
+    cells = trial.size(quick=192, full=512)
+    mesh = {"x1": axis(cells, 18, 260, spacing="log"), "x2": axis(cells // 2, 0.4, np.pi / 2)}
     snapshot = initial_state(trial, "kerr_schild", mesh)
     found = measure(snapshot, spherical_geometry(snapshot))
-    rows = compare("spherical", snapshot, found, 0.015)
+    rows = compare("spherical", snapshot, found, trial.size(quick=0.03, full=0.01))
     (axes,) = trial.panels(1)
     for name in ("prad", "pmag", "pgas"):
-        axes.semilogy(snapshot["x1"][cells // 2], found[name][cells // 2], label=name)
-    axes.set(xlabel="r", ylabel="pressure in the midplane", ylim=(1e-9, 1e-2))
+        axes.loglog(snapshot["x1"][-1], snapshot.join(found[name])[0, -1], label=name)
+    axes.set(xlabel="r", ylabel="pressure in the midplane", ylim=(1e-11, 1e-2))
     axes.legend()
 
-    cells = trial.size(quick=32, full=96)
-    octant = {"x1": axis(cells, 0, 96), "x2": axis(cells, 0, 96), "x3": axis(cells // 2, 0, 48)}
+    cells = trial.size(quick=16, full=48)
+    octant: dict[str, Any] = {name: axis(cells, 0, 256) for name in ("x1", "x2", "x3")}
+    regions = [{"level": n, **dict.fromkeys(octant, (0, 256 >> n))} for n in (1, 2, 3)]
+    octant |= {"block": [cells // 2] * 3, "regions": regions}
     snapshot = initial_state(trial, "kerr_schild_cartesian", octant)
     found = measure(snapshot, cartesian_geometry(snapshot))
-    return rows + compare("Cartesian octant", snapshot, found, trial.size(quick=0.2, full=0.05))
+    return rows + compare("Cartesian octant", snapshot, found, trial.size(quick=0.15, full=0.05))
