@@ -65,7 +65,7 @@ class Hohlraum:
                     error,
                     self.threshold(bins),
                     order,
-                    0.5 if rows else None,
+                    0.5 if grid is grids[-1] else None,
                     self.athena.get(bins),
                     f"{self.cells} cells",
                 )
@@ -77,7 +77,7 @@ class Hohlraum:
     def measure(self, trial: Trial, axes: Any) -> tuple[list[Row], Snapshot]:
         """Both kinds of angular grid, up to the paper's finest."""
         bands = trial.size(quick=(2, 4), full=(2, 4, 8, 16, 32))
-        levels = trial.size(quick=(1, 3), full=(1, 3, 5, 8, 15))
+        levels = trial.size(quick=(1, 2, 4), full=(1, 2, 4, 8, 15))
         rows, _ = self.converge(trial, "latlong", [latlong(n, 2 * n) for n in bands], axes)
         more, finest = self.converge(trial, "geodesic", [geodesic(n) for n in levels], axes)
         axes.loglog(list(self.athena), list(self.athena.values()), "k:", label="Athena++, latlong")

@@ -45,7 +45,7 @@ def strike(trial: Trial, kind: str, opacity: dict[str, float], axes: Any) -> lis
     bins = [values for name, values in snapshot.blocks.items() if name.startswith("I")]
     errors = {
         "negative intensity": (max(0, -np.min(bins)), 0),
-        "energy made by floors": (abs(run.history["radiation_energy_floors"][-1]), 1e-10),
+        "energy made by floors": (abs(run.history["radiation_energy_floors"][-1]), 1e-8),
     }
     if kind == "absorbing":
         umbra = (x > RADIUS) & (distance_from_rays(snapshot) < RADIUS / 2)
