@@ -91,7 +91,7 @@ static void gas(const void *instance, const AuPoint *point, AuGas *result) {
   const Bump bump = bump_at(self, point, 0);
   result->rho = self->state.rho + bump.rho;
   result->pgas = self->state.pgas + bump.pgas;
-  vector_to_grid(point, self->state.u, result->u);
+  au_vector_from_cartesian(point, self->state.u, result->u);
 }
 
 /* A = B x r / 2. On Cartesian grids `uniform_field` does this job without round-off. */

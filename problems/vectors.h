@@ -20,22 +20,6 @@ static inline double spatial_product(const AuPoint *point, const double a[3], co
          a[2] * dot(&point->g[3][1], b);
 }
 
-/* The contravariant grid components of a vector that is given on Cartesian axes. */
-static inline void vector_to_grid(const AuPoint *point, const double cartesian[3], double grid[3]) {
-  double tangent[3][3];
-  for (int i = 0; i < 3; i++) {
-    for (int c = 0; c < 3; c++) {
-      tangent[i][c] = point->jacobian[c][i];
-    }
-  }
-  for (int i = 0; i < 3; i++) {
-    double normal[3];
-    cross(tangent[(i + 1) % 3], tangent[(i + 2) % 3], normal);
-    const double along = dot(cartesian, normal);
-    grid[i] = along == 0 ? 0 : along / dot(tangent[i], normal); /* zero stays zero on an axis */
-  }
-}
-
 /* The components along the tetrad's legs of a vector in Cartesian Minkowski coordinates. */
 static inline void vector_to_tetrad(const AuPoint *point, const double vector[3], double legs[3]) {
   for (int a = 0; a < 3; a++) {

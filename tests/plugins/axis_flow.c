@@ -38,8 +38,8 @@ static void gas(const void *instance, const AuPoint *point, AuGas *result) {
   const double *r = point->cartesian;
   const double spin = self->spin * cos(2 * AU_PI * r[2]);
   *result = (AuGas){.rho = 1, .pgas = 1};
-  vector_to_grid(point, (double[]){self->u[0] - spin * r[1], self->u[1] + spin * r[0], self->u[2]},
-                 result->u);
+  au_vector_from_cartesian(
+      point, (double[]){self->u[0] - spin * r[1], self->u[1] + spin * r[0], self->u[2]}, result->u);
 }
 
 static void vector_potential(const void *instance, const AuPoint *point, double potential[3]) {
