@@ -36,6 +36,8 @@ static void keep_lone_process_local(void) {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+  /* Lone processes would all share, and race to remove, one session directory. */
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }
 
 void au_ranks_start(void) {
