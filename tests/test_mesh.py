@@ -1,5 +1,6 @@
 """The mesh as `aureole check` sees it, its coordinates, and its unit tests on ranks and devices."""
 
+import os
 import subprocess
 
 import harness
@@ -17,7 +18,10 @@ def check(config, changes=None):
 @pytest.mark.parametrize(("ranks", "backend"), [(3, "cpu"), (2, "opencl")])
 def test_unit_tests_pass_on_several_ranks(name, ranks, backend):
     command = [*harness.MPIRUN, "-n", str(ranks), harness.BUILD / "tests" / name, backend]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=900, check=False)
+    threads = {**os.environ, "OMP_NUM_THREADS": "2"}
+    done = subprocess.run(
+        command, env=threads, capture_output=True, text=True, timeout=900, check=False
+    )
     assert done.returncode == 0, done.stdout + done.stderr
 
 

@@ -3,12 +3,7 @@
 #include "core/mesh/location.h"
 #include "core/mesh/mesh.h"
 
-enum {
-  LONGEST_SIDE = 1 << 16,
-  MOST_CELLS = 1 << 24,
-  MOST_CELLS_IN_PLANE = 1 << 17, /* of a 3D block, whose strides must fit an int */
-  SHORTEST_CHOSEN_SIDE = 8
-};
+enum { LONGEST_SIDE = 1 << 16, MOST_CELLS = 1 << 24, SHORTEST_CHOSEN_SIDE = 8 };
 
 /* Ghosts come from one neighbour, and a finer neighbour spans half as many coarse cells. */
 static int shortest_side(const AuGrid *grid) {
@@ -110,13 +105,10 @@ static AuStatus check_side(const AuGrid *grid, int axis, const char *key, const 
 }
 
 static AuStatus check_volume(const AuGrid *grid, const AuConfig *config) {
-  const bool wide = grid->active[2] && block_cells(grid) / grid->block[2] > MOST_CELLS_IN_PLANE;
-  if (wide || block_cells(grid) > MOST_CELLS) {
+  if (block_cells(grid) > MOST_CELLS) {
     return au_config_refuse(config, "mesh.block",
-                            "blocks of %d x %d x %d cells pass the limit of %d cells, or of %d in "
-                            "one plane of x3",
-                            grid->block[0], grid->block[1], grid->block[2], MOST_CELLS,
-                            MOST_CELLS_IN_PLANE);
+                            "blocks of %d x %d x %d cells pass the limit of %d cells each",
+                            grid->block[0], grid->block[1], grid->block[2], MOST_CELLS);
   }
   return AU_OK;
 }

@@ -29,6 +29,10 @@ int au_location_compare(const void *first, const void *second) {
   return order;
 }
 
+bool au_location_equals(const AuLocation *a, const AuLocation *b) {
+  return a->level == b->level && au_location_compare(a, b) == 0;
+}
+
 AuLocation au_location_parent(AuLocation child) {
   child.level--;
   for (int axis = 0; axis < 3; axis++) {

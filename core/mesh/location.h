@@ -12,6 +12,7 @@ bool au_grid_turns(const AuGrid *grid);
 
 /* For qsort: Morton order. A block and any block inside it compare as equal. */
 int au_location_compare(const void *first, const void *second);
+bool au_location_equals(const AuLocation *a, const AuLocation *b);
 
 AuLocation au_location_parent(AuLocation child);
 /* Bit a of `octant` chooses the upper half along axis a. It must be 0 on inactive axes. */

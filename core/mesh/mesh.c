@@ -1,79 +1,12 @@
-/* This rank's share of the tree, gathered into packs. */
+/* This rank's share of the tree, and where each block's fields are stored. */
 #include "core/base/ranks.h"
 #include "core/mesh/private.h"
 
-enum {
-  CELLS_PER_HOST_PACK = 4096, /* enough to hide the cost of scheduling a task */
-  PACKS_PER_THREAD = 4,
-  LONGEST_MESSAGE = 1 << 27 /* doubles: MPI counts in ints */
-};
+/* In doubles: MPI counts in ints. */
+enum { LONGEST_MESSAGE = 1 << 27 };
 
 int au_mesh_threads(const AuMesh *mesh) {
   return mesh->setup.backend->on_host ? au_thread_count() : 1;
-}
-
-/* On the host a pack is a thread's unit of work; on a device it is as large as a buffer allows. */
-static int choose_blocks_per_pack(const AuMesh *mesh, int64_t block_count) {
-  const AuMeshSetup *setup = &mesh->setup;
-  size_t blocks = (size_t)block_count;
-  for (int field = 0; field < setup->field_count; field++) {
-    const size_t length = au_field_length(mesh->private_part->layouts[field], 1);
-    blocks = AU_MIN(blocks, setup->backend->buffer_limit / sizeof(double) / AU_MAX(length, 1));
-  }
-  if (setup->backend->on_host) {
-    const int *block = setup->grid->block;
-    const int threads = au_thread_count();
-    blocks = AU_MIN(blocks, (size_t)(CELLS_PER_HOST_PACK / (block[0] * block[1] * block[2])));
-    if (threads > 1) {
-      blocks = AU_MIN(blocks, (size_t)block_count / (size_t)(PACKS_PER_THREAD * threads));
-    }
-  }
-  return (int)AU_MAX(blocks, 1);
-}
-
-static void find_sides(const AuGrid *grid, const AuVicinity *vicinity, int sides[3][2]) {
-  for (int axis = 0; axis < 3; axis++) {
-    sides[axis][0] = sides[axis][1] = grid->active[axis] ? AU_SIDE_BOUNDARY : AU_SIDE_SAME_LEVEL;
-  }
-  for (int index = 0; index < vicinity->neighbours.count; index++) {
-    const AuNeighbour *neighbour = &vicinity->neighbours.items[index];
-    const int axis = au_neighbour_face_axis(neighbour);
-    if (axis >= 0 && neighbour->mirrored < 0) {
-      const AuSide other_level = neighbour->size == AU_FINER ? AU_SIDE_FINER : AU_SIDE_COARSER;
-      sides[axis][neighbour->offset[axis] > 0] =
-          (int)(neighbour->size == AU_SAME_LEVEL ? AU_SIDE_SAME_LEVEL : other_level);
-    }
-  }
-}
-
-static void make_packs(AuMesh *mesh) {
-  const AuMeshSetup *setup = &mesh->setup;
-  struct AuMeshPrivate *own = mesh->private_part;
-  const int64_t block_count = own->end_block - own->first_block;
-  own->blocks_per_pack = choose_blocks_per_pack(mesh, block_count);
-  mesh->pack_count = (int)((block_count + own->blocks_per_pack - 1) / own->blocks_per_pack);
-  mesh->packs = AU_NEW(AuPack, (size_t)mesh->pack_count);
-  const AuVicinity *vicinity = own->vicinities.items;
-  for (int index = 0; index < mesh->pack_count; index++) {
-    const int64_t first = own->first_block + (int64_t)index * own->blocks_per_pack;
-    AuPack *pack = &mesh->packs[index];
-    *pack = (AuPack){.index = index,
-                     .block_count = (int)AU_MIN(own->blocks_per_pack, own->end_block - first),
-                     .first_block = first,
-                     .locations = &mesh->tree.locations[first],
-                     .grid = setup->grid,
-                     .backend = setup->backend,
-                     .specs = setup->specs,
-                     .field_count = setup->field_count};
-    pack->sides = au_allocate((size_t)pack->block_count, sizeof *pack->sides);
-    while (vicinity->block < first) {
-      vicinity++;
-    }
-    for (int slot = 0; slot < pack->block_count; slot++) {
-      find_sides(setup->grid, &vicinity[slot], pack->sides[slot]);
-    }
-    au_pack_allocate(pack, setup->registers);
-  }
 }
 
 typedef AU_ARRAY(double) Maps;
@@ -111,7 +44,7 @@ static void describe_fields(AuMesh *mesh) {
   free(maps.items);
 }
 
-AuStatus au_mesh_create(AuMesh *mesh, const AuMeshSetup *setup, AuTree tree) {
+void au_mesh_describe(AuMesh *mesh, const AuMeshSetup *setup, AuTree tree) {
   struct AuMeshPrivate *own = AU_NEW(struct AuMeshPrivate, 1);
   *mesh = (AuMesh){.setup = *setup, .tree = tree, .private_part = own};
   double longest = (double)AU_MIN(setup->backend->buffer_limit / sizeof(double), LONGEST_MESSAGE);
@@ -121,8 +54,12 @@ AuStatus au_mesh_create(AuMesh *mesh, const AuMeshSetup *setup, AuTree tree) {
   own->end_block = au_tree_first_block(&tree, au_rank() + 1, au_rank_count());
   own->vicinities = au_vicinities_find(&tree, setup->grid, own->first_block, own->end_block);
   describe_fields(mesh);
-  make_packs(mesh);
-  return setup->prepare_packs(setup->context, mesh->packs, mesh->pack_count);
+}
+
+AuStatus au_mesh_create(AuMesh *mesh, const AuMeshSetup *setup, AuTree tree) {
+  au_mesh_describe(mesh, setup, tree);
+  au_mesh_form_packs(mesh, NULL);
+  return au_mesh_prepare_packs(mesh);
 }
 
 void au_mesh_free(AuMesh *mesh) {
@@ -139,6 +76,7 @@ void au_mesh_free(AuMesh *mesh) {
   }
   au_vicinities_free(&own->vicinities);
   au_tree_free(&mesh->tree);
+  free(own->pack_of_block);
   free(own->layouts);
   free(own->map_starts);
   free(own);
@@ -150,7 +88,7 @@ AuHome au_mesh_home(const AuMesh *mesh, int64_t block) {
   const struct AuMeshPrivate *own = mesh->private_part;
   AuHome home = {.mesh = mesh, .rank = au_tree_owner(&mesh->tree, block, au_rank_count())};
   if (block >= own->first_block && block < own->end_block) {
-    home.pack = &mesh->packs[(block - own->first_block) / own->blocks_per_pack];
+    home.pack = &mesh->packs[own->pack_of_block[block - own->first_block]];
     home.slot = (int)(block - home.pack->first_block);
   }
   return home;

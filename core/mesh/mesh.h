@@ -68,8 +68,8 @@ typedef struct {
   int field_count;
   int registers;
   AuFieldId measure; /* a table with all its ghosts, whose component 0 is each cell's measure */
-  /* Called on the main thread with each new set of packs: fills tables and kept ghosts. Not
-   * collective. */
+  /* Called on the main thread with copies of the packs that are new: fills tables and kept
+   * ghosts. Not collective. */
   AuStatus (*prepare_packs)(void *context, AuPack *packs, int count);
   void *context;
 } AuMeshSetup;
@@ -142,8 +142,8 @@ AuTraffic au_transfer_traffic(const AuTransfer *transfer);
 bool au_mesh_plan(AuMesh *mesh, const int *wishes, AuTree *next);
 
 /* Collective. Takes over `next` and moves to it, sharing the blocks out anew. Evolved and carried
- * fields keep register 0's interior; ledgers restart from zero; tables are prepared again. The
- * error status is this rank's `prepare_packs`. */
+ * fields keep register 0's interior; ledgers restart from zero; packs that change are prepared
+ * again. The error status is this rank's `prepare_packs`. */
 AuStatus au_mesh_change(AuMesh *mesh, AuTree next);
 
 #endif

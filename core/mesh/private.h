@@ -8,7 +8,7 @@
 struct AuMeshPrivate {
   int64_t first_block; /* this rank's */
   int64_t end_block;
-  int blocks_per_pack;
+  int *pack_of_block; /* from `first_block` on */
   AuVicinities vicinities;
   AuField *layouts;        /* by field */
   AuField maps;            /* the component maps of all mirrors, for AuBoxArgs */
@@ -16,6 +16,13 @@ struct AuMeshPrivate {
   size_t longest_message;  /* in doubles; the same on all ranks */
   int transfers_made;
 };
+
+/* The three steps that make a mesh. The first is collective. The second takes the storage of the
+ * packs of `former` (which may be NULL) that stay as they are, and sets their `fields` to NULL. The
+ * third allocates and prepares the other packs, and clears the ledgers. */
+void au_mesh_describe(AuMesh *mesh, const AuMeshSetup *setup, AuTree tree);
+void au_mesh_form_packs(AuMesh *mesh, AuMesh *former);
+AuStatus au_mesh_prepare_packs(AuMesh *mesh);
 
 /* Where a block is stored. */
 typedef struct {

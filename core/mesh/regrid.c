@@ -158,7 +158,8 @@ static void move_blocks(const Regrid *regrid) {
   int64_t block = 0;
   for (int64_t former = 0; former < before->count;) {
     const Pair pair = make_pair(regrid, block, former);
-    if (pair.to.pack != NULL || pair.from.pack != NULL) {
+    const bool stays_in_place = pair.from.pack != NULL && pair.from.pack->fields == NULL;
+    if ((pair.to.pack != NULL || pair.from.pack != NULL) && !stays_in_place) {
       move_pair(regrid, &pair);
     }
     if (block + 1 < now->count &&
@@ -206,28 +207,35 @@ static void take_shared_faces(const Regrid *regrid) {
   }
 }
 
-/* Fills the ghosts that prolongation reads, and frees all that the move does not need. */
-static void prepare_to_leave(AuMesh *mesh) {
-  const AuMeshSetup *setup = &mesh->setup;
-  for (AuFieldId field = 0; field < setup->field_count; field++) {
-    const AuFieldSpec *spec = &setup->specs[field];
+/* Prolongation reads one layer beyond each face. */
+static void fill_ghosts(AuMesh *mesh) {
+  for (AuFieldId field = 0; field < mesh->setup.field_count; field++) {
+    const AuFieldSpec *spec = &mesh->setup.specs[field];
     if (is_moved(spec) && spec->centring == AU_AT_CELLS && has_ghosts(spec)) {
       au_transfer_once(mesh, &(AuTransferSpec){"regrid", AU_TRANSFER_GHOSTS, 1, {field}, true});
     }
-    const int first_spare = is_moved(spec) || field == setup->measure ? 1 : 0;
-    const int copies = spec->role == AU_ROLE_EVOLVED ? setup->registers : 1;
-    for (int pack = 0; pack < mesh->pack_count; pack++) {
-      for (int index = first_spare; index < copies; index++) {
-        au_pack_release_field(&mesh->packs[pack], field, index);
-      }
+  }
+}
+
+/* Frees all that the move does not need, before the new packs take memory. */
+static void lighten(const AuMeshSetup *setup, AuPack *pack) {
+  for (AuFieldId field = 0; pack->fields != NULL && field < setup->field_count; field++) {
+    const bool needed = is_moved(&setup->specs[field]) || field == setup->measure;
+    for (int index = needed ? 1 : 0; index < AU_MAX_REGISTERS; index++) {
+      au_pack_release_field(pack, field, index);
     }
   }
 }
 
 AuStatus au_mesh_change(AuMesh *mesh, AuTree next) {
-  prepare_to_leave(mesh);
+  fill_ghosts(mesh);
   AuMesh former = *mesh;
-  const AuStatus status = au_mesh_create(mesh, &former.setup, next);
+  au_mesh_describe(mesh, &former.setup, next);
+  au_mesh_form_packs(mesh, &former);
+  for (int pack = 0; pack < former.pack_count; pack++) {
+    lighten(&former.setup, &former.packs[pack]);
+  }
+  const AuStatus status = au_mesh_prepare_packs(mesh);
   const Regrid regrid = {&former, mesh, au_transfer_begin(mesh, "regrid")};
   move_blocks(&regrid);
   take_shared_faces(&regrid);

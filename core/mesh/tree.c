@@ -172,8 +172,7 @@ static bool lies_in_grid(const AuGrid *grid, const AuLocation *block) {
 bool au_tree_same_leaves(const AuTree *a, const AuTree *b) {
   bool same = a->count == b->count;
   for (int64_t block = 0; same && block < a->count; block++) {
-    same = a->locations[block].level == b->locations[block].level &&
-           au_location_compare(&a->locations[block], &b->locations[block]) == 0;
+    same = au_location_equals(&a->locations[block], &b->locations[block]);
   }
   return same;
 }

@@ -117,7 +117,8 @@ static inline bool is_owned(const Site *site) {
   return owned;
 }
 
-static inline double visit_pack(Site site, AuReduction reduction, double (*visitor)(const Site *)) {
+static inline double visit_mapped(Site site, AuReduction reduction,
+                                  double (*visitor)(const Site *)) {
   const AuFieldSpec *spec = &site.fixture->specs[site.id];
   const AuBox box = au_field_box(&site.fixture->grid, spec);
   const int extent[3] = {box.upper[0] - box.lower[0], box.upper[1] - box.lower[1],
@@ -140,28 +141,27 @@ static inline double visit_pack(Site site, AuReduction reduction, double (*visit
   return (double)result;
 }
 
-/* Calls `visitor` for all that this rank stores of a field, and reduces what it returns. */
-static inline double visit_own(Fixture *fixture, AuFieldId id, AuReduction reduction,
-                               double (*visitor)(const Site *)) {
-  double result = 0;
-  for (int index = 0; index < fixture->mesh.pack_count; index++) {
-    Site site = {.fixture = fixture, .pack = &fixture->mesh.packs[index], .id = id};
-    for (AuFieldId each = 0; each < FIELD_COUNT; each++) {
-      site.fields[each] = au_field_map(site.pack, au_field(site.pack, each), AU_READ_WRITE);
-    }
-    const double part = visit_pack(site, reduction, visitor);
-    result = reduction == AU_REDUCE_SUM ? result + part : fmax(result, part);
-    for (AuFieldId each = 0; each < FIELD_COUNT; each++) {
-      au_field_unmap(site.pack, au_field(site.pack, each), AU_READ_WRITE, site.fields[each]);
-    }
+static inline double visit_pack(Site site, AuReduction reduction, double (*visitor)(const Site *)) {
+  for (AuFieldId each = 0; each < FIELD_COUNT; each++) {
+    site.fields[each] = au_field_map(site.pack, au_field(site.pack, each), AU_READ_WRITE);
+  }
+  const double result = visit_mapped(site, reduction, visitor);
+  for (AuFieldId each = 0; each < FIELD_COUNT; each++) {
+    au_field_unmap(site.pack, au_field(site.pack, each), AU_READ_WRITE, site.fields[each]);
   }
   return result;
 }
 
-/* The same over all ranks, so that they pass or fail together. */
+/* Calls `visitor` for all that is stored of a field, and reduces what it returns over all ranks, so
+ * that they pass or fail together. */
 static inline double visit(Fixture *fixture, AuFieldId id, AuReduction reduction,
                            double (*visitor)(const Site *)) {
-  double result = visit_own(fixture, id, reduction, visitor);
+  double result = 0;
+  for (int index = 0; index < fixture->mesh.pack_count; index++) {
+    const Site site = {.fixture = fixture, .pack = &fixture->mesh.packs[index], .id = id};
+    const double part = visit_pack(site, reduction, visitor);
+    result = reduction == AU_REDUCE_SUM ? result + part : fmax(result, part);
+  }
   au_ranks_reduce(reduction, &result, 1);
   return result;
 }
@@ -175,9 +175,10 @@ static inline double set_measure(const Site *site) {
 }
 
 static inline AuStatus prepare_packs(void *context, AuPack *packs, int count) {
-  (void)packs;
-  (void)count;
-  visit_own(context, MEASURE, AU_REDUCE_SUM, set_measure);
+  for (int index = 0; index < count; index++) {
+    visit_pack((Site){.fixture = context, .pack = &packs[index], .id = MEASURE}, AU_REDUCE_SUM,
+               set_measure);
+  }
   return AU_OK;
 }
 

@@ -1,0 +1,154 @@
+/* Gathers this rank's blocks into packs. Filling a pack's tables costs as much as several steps, so
+ * a pack that regridding leaves as it was passes whole to the next mesh. */
+#include "core/base/ranks.h"
+#include "core/mesh/private.h"
+#include <string.h>
+
+enum {
+  CELLS_PER_HOST_PACK = 4096, /* enough to hide the cost of scheduling a task */
+  PACKS_PER_THREAD = 4
+};
+
+/* On the host a pack is a thread's unit of work; on a device it is as large as a buffer allows. */
+static int choose_blocks_per_pack(const AuMesh *mesh, int64_t block_count) {
+  const AuMeshSetup *setup = &mesh->setup;
+  size_t blocks = (size_t)block_count;
+  for (int field = 0; field < setup->field_count; field++) {
+    const size_t length = au_field_length(mesh->private_part->layouts[field], 1);
+    blocks = AU_MIN(blocks, setup->backend->buffer_limit / sizeof(double) / AU_MAX(length, 1));
+  }
+  if (setup->backend->on_host) {
+    const int *block = setup->grid->block;
+    const int threads = au_thread_count();
+    blocks = AU_MIN(blocks, (size_t)(CELLS_PER_HOST_PACK / (block[0] * block[1] * block[2])));
+    if (threads > 1) {
+      blocks = AU_MIN(blocks, (size_t)block_count / (size_t)(PACKS_PER_THREAD * threads));
+    }
+  }
+  return (int)AU_MAX(blocks, 1);
+}
+
+static void find_sides(const AuGrid *grid, const AuVicinity *vicinity, int sides[3][2]) {
+  for (int axis = 0; axis < 3; axis++) {
+    sides[axis][0] = sides[axis][1] = grid->active[axis] ? AU_SIDE_BOUNDARY : AU_SIDE_SAME_LEVEL;
+  }
+  for (int index = 0; index < vicinity->neighbours.count; index++) {
+    const AuNeighbour *neighbour = &vicinity->neighbours.items[index];
+    const int axis = au_neighbour_face_axis(neighbour);
+    if (axis >= 0 && neighbour->mirrored < 0) {
+      const AuSide other_level = neighbour->size == AU_FINER ? AU_SIDE_FINER : AU_SIDE_COARSER;
+      sides[axis][neighbour->offset[axis] > 0] =
+          (int)(neighbour->size == AU_SAME_LEVEL ? AU_SIDE_SAME_LEVEL : other_level);
+    }
+  }
+}
+
+typedef struct {
+  AuMesh *mesh;
+  AuMesh *former;               /* or NULL */
+  const AuVicinity *vicinities; /* from that of this rank's first block on */
+  int blocks_per_pack;
+} Packing;
+
+static void sides_of(const Packing *packing, int64_t block, int sides[3][2]) {
+  const AuMesh *mesh = packing->mesh;
+  find_sides(mesh->setup.grid, &packing->vicinities[block - mesh->private_part->first_block],
+             sides);
+}
+
+static bool is_unchanged(const Packing *packing, const AuPack *pack, int64_t first) {
+  const AuMesh *mesh = packing->mesh;
+  bool same = first + pack->block_count <= mesh->private_part->end_block;
+  for (int slot = 0; same && slot < pack->block_count; slot++) {
+    int sides[3][2];
+    sides_of(packing, first + slot, sides);
+    same = au_location_equals(&mesh->tree.locations[first + slot], &pack->locations[slot]) &&
+           memcmp(sides, pack->sides[slot], sizeof sides) == 0;
+  }
+  return same;
+}
+
+/* The former pack that can carry on from the block `first`, or NULL. Packs far from the chosen size
+ * are not kept, or fragments would pile up. */
+static AuPack *find_reusable(const Packing *packing, int64_t first) {
+  if (packing->former == NULL) {
+    return NULL;
+  }
+  const int64_t before = au_tree_find(&packing->former->tree, packing->mesh->tree.locations[first]);
+  const AuHome home = au_mesh_home(packing->former, before);
+  if (home.pack == NULL || home.slot != 0 ||
+      2 * home.pack->block_count < packing->blocks_per_pack ||
+      home.pack->block_count > 2 * packing->blocks_per_pack ||
+      !is_unchanged(packing, home.pack, first)) {
+    return NULL;
+  }
+  return &packing->former->packs[home.pack->index];
+}
+
+/* The pack that starts at the block `first`. It has storage only if it takes over a former one. */
+static AuPack next_pack(const Packing *packing, int64_t first) {
+  const AuMesh *mesh = packing->mesh;
+  AuPack *reusable = find_reusable(packing, first);
+  if (reusable != NULL) {
+    const AuPack pack = *reusable;
+    reusable->fields = NULL;
+    return pack;
+  }
+  int count = 1;
+  while (count < packing->blocks_per_pack && first + count < mesh->private_part->end_block &&
+         find_reusable(packing, first + count) == NULL) {
+    count++;
+  }
+  return (AuPack){.block_count = count,
+                  .grid = mesh->setup.grid,
+                  .backend = mesh->setup.backend,
+                  .specs = mesh->setup.specs,
+                  .field_count = mesh->setup.field_count};
+}
+
+void au_mesh_form_packs(AuMesh *mesh, AuMesh *former) {
+  struct AuMeshPrivate *own = mesh->private_part;
+  const int64_t block_count = own->end_block - own->first_block;
+  Packing packing = {mesh, former, own->vicinities.items,
+                     choose_blocks_per_pack(mesh, block_count)};
+  while (block_count > 0 && packing.vicinities->block < own->first_block) {
+    packing.vicinities++;
+  }
+  own->pack_of_block = AU_NEW(int, (size_t)block_count);
+  AU_ARRAY(AuPack) packs = {0};
+  for (int64_t first = own->first_block; first < own->end_block;) {
+    AuPack pack = next_pack(&packing, first);
+    pack.index = packs.count;
+    pack.first_block = first;
+    pack.locations = &mesh->tree.locations[first];
+    pack.sides = au_allocate((size_t)pack.block_count, sizeof *pack.sides);
+    for (int slot = 0; slot < pack.block_count; slot++, first++) {
+      sides_of(&packing, first, pack.sides[slot]);
+      own->pack_of_block[first - own->first_block] = pack.index;
+    }
+    AU_APPEND(packs, pack);
+  }
+  mesh->packs = packs.items;
+  mesh->pack_count = packs.count;
+}
+
+AuStatus au_mesh_prepare_packs(AuMesh *mesh) {
+  const AuMeshSetup *setup = &mesh->setup;
+  AU_ARRAY(AuPack) fresh = {0};
+  for (int index = 0; index < mesh->pack_count; index++) {
+    AuPack *pack = &mesh->packs[index];
+    const bool inherited = pack->fields != NULL;
+    for (AuFieldId field = 0; inherited && field < setup->field_count; field++) {
+      if (setup->specs[field].role == AU_ROLE_LEDGER) {
+        au_pack_release_field(pack, field, 0);
+      }
+    }
+    au_pack_allocate(pack, setup->registers);
+    if (!inherited) {
+      AU_APPEND(fresh, *pack);
+    }
+  }
+  const AuStatus status = setup->prepare_packs(setup->context, fresh.items, fresh.count);
+  free(fresh.items);
+  return status;
+}
