@@ -46,7 +46,14 @@ dist:
 
 # At a release: keeps the public headers, and plugins that use them, for the tests of later ones.
 FROZEN = tests/frozen/$(basename $(VERSION))
-.PHONY: freeze
-freeze:
+.PHONY: freeze freeze-checkpoint
+freeze: freeze-checkpoint
 	@mkdir -p $(FROZEN)
 	cp -R core/include templates $(FROZEN)
+
+# The configuration is that of the first release, unless this one has its own.
+freeze-checkpoint: all
+	@mkdir -p $(FROZEN)
+	@[ -f $(FROZEN)/run.json ] || cp tests/frozen/1.0/run.json $(FROZEN)
+	$(BUILD)/bin/aureole run $(FROZEN)/run.json --out $(BUILD)/frozen --force
+	cp $(BUILD)/frozen/checkpoint.00001.h5 $(FROZEN)/checkpoint.h5

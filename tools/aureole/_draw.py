@@ -13,7 +13,7 @@ from matplotlib.patches import Ellipse
 from ._history import History
 from ._section import Cuts, Surface, axis_symbol, cut, horizon_radius, profile
 from ._snapshot import Snapshot
-from ._style import LINE_COLOURS, Scale, choose_scale, look_of, plain, with_unit
+from ._style import LINE_COLOURS, Scale, choose_scale, look_of, with_unit
 
 
 @dataclass
@@ -121,13 +121,17 @@ def draw_profile(
 def draw_history(axes: Any, history: History, names: Sequence[str], choices: Choices) -> None:
     for n, name in enumerate(names):
         colour = LINE_COLOURS[n % len(LINE_COLOURS)]
-        axes.plot(history["time"], history[name], color=colour, label=plain(name))
+        axes.plot(
+            history["time"], history[name], color=colour, label=look_of(name, history.units).label
+        )
     values = np.concatenate([history[name] for name in names])
     # Rates start from exactly zero, which should not rule out a logarithmic axis.
     scale = choose_scale(values[values != 0], choices.log, choices.limits)
     _frame_lines(axes, scale, choices, fixed=False)
     axes.set_xlabel(with_unit("$t$", "time", history.units))
-    label = plain(names[0]) if len(names) == 1 else ""
-    axes.set_ylabel(with_unit(label, names[0], history.units).strip())
-    if len(names) > 1:
-        axes.legend()
+    look = look_of(names[0], history.units)
+    axes.set_title(look.title)
+    if len(names) == 1:
+        axes.set_ylabel(look.label)
+    else:
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1)

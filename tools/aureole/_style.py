@@ -20,6 +20,7 @@ STYLE = {
     "axes.linewidth": 0.7,
     "axes.formatter.limits": (-3, 4),
     "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
     "grid.color": "0.92",
     "legend.frameon": False,
     "legend.fontsize": 9,
@@ -34,8 +35,8 @@ _QUANTITIES = (
     (r"press", "Gas pressure", r"$p_\\mathrm{gas}$", "viridis"),
     (r"T_gas", "Gas temperature", r"$T_\\mathrm{gas}$", "plasma"),
     (r"T_rad", "Radiation temperature", r"$T_\\mathrm{rad}$", "plasma"),
-    (r"vel(\d)", "Four-velocity", r"$\\tilde{u}^\1$", "cividis"),
-    (r"Bcc(\d)", "Magnetic field", r"$B^\1$", "cividis"),
+    (r"vel(\d)", r"Four-velocity along x\1", r"$\\tilde{u}^\1$", "cividis"),
+    (r"Bcc(\d)", r"Magnetic field along x\1", r"$B^\1$", "cividis"),
     (r"R00", "Radiation energy", r"$R^{00}$", "viridis"),
     (r"R00_(\w+)", r"Radiation energy, \1 frame", r"$R^{00}_\\mathrm{\1}$", "viridis"),
     (r"R0(\d)", "Radiation flux", r"$R^{0\1}$", "viridis"),
@@ -44,6 +45,13 @@ _QUANTITIES = (
     (r"R(\d\d)_(\w+)", r"Radiation stress, \2 frame", r"$R^{\1}_\\mathrm{\2}$", "viridis"),
     (r"alpha_s", "Scattering coefficient", r"$\\alpha_\\mathrm{s}$", "cividis"),
     (r"alpha_(\w)", "Absorption coefficient", r"$\\alpha_\\mathrm{\1}$", "cividis"),
+    (r"mass", "Rest mass", r"$M$", ""),
+    (r"mdot", "Accretion rate", r"$\\dot{M}$", ""),
+    (r"mdot_edd", "Accretion rate", r"$\\dot{M}\\,c^2 / L_\\mathrm{Edd}$", ""),
+    (r"luminosity_r([\d.e+]+)", "Luminosity", r"$L(r = \1)$", ""),
+    (r"luminosity_r(.+)_edd", "Luminosity", r"$L(r = \1) / L_\\mathrm{Edd}$", ""),
+    (r"(gas|radiation|magnetic)_energy", "Total energy", r"$E_\\mathrm{\1}$", ""),
+    (r"magnetic_flux", "Magnetic flux on the horizon", r"$\\Phi$", ""),
 )
 
 
