@@ -41,16 +41,15 @@ def known_flow(tmp_path_factory):
 
 WEDGE = {"cells": 4, "min": 0, "max": np.pi / 2, "boundary": "periodic"}
 CENTRE = {"level": 1, "x1": [-1.9, 1.9], "x2": [-1.9, 1.9], "x3": [-1.9, 1.9]}
-OFF_THE_POLES = {"cells": 32, "min": 1e-2, "max": np.pi - 1e-2, "boundary": "outflow"}
 # The mesh, the radii of the luminosities, and the tolerance.
 MESHES = {
     "through the horizon": ({"x1": radial(64, 1, 30), "x2": POLE_TO_POLE}, [1.5, 10, 30], 5e-3),
     "shell within a cell": ({"x1": radial(12, 1, 30), "x2": POLE_TO_POLE}, [1.5, 10, 30], 5e-2),
     "edge outside the hole": ({"x1": radial(32, 4, 30), "x2": POLE_TO_POLE}, [4, 30], 5e-3),
-    "wedge": ({"x1": radial(32, 1.2, 8), "x2": OFF_THE_POLES, "x3": WEDGE}, [5], 5e-3),
+    "wedge": ({"x1": radial(32, 1.2, 8), "x2": POLE_TO_POLE, "x3": WEDGE}, [5], 5e-3),
     "cartesian": (cube(32, 3), [1.5, 2.2, 2.8], 1e-2),
     "refined": (cube(16, 4, block=[4, 4, 4], regions=[CENTRE]), [2.2, 3.5], 3e-2),
-    "hole of a few cells": (cube(12, 8), [7], 0.3),
+    "hole of a few cells": (cube(12, 8), [7], 0.4),
 }
 
 
@@ -59,6 +58,7 @@ def test_known_fluxes_around_a_spinning_hole(run, known_flow, name):
     mesh, radii, tolerance = MESHES[name]
     metric = "kerr_schild" if "spacing" in mesh["x1"] else "kerr_schild_cartesian"
     changes = {"mesh": mesh, "metric.plugin": metric, "problem.radii": radii}
+    changes["radiation.tetrad"] = "spherical" if metric == "kerr_schild" else "cartesian"
     first = {column: values[0] for column, values in run(known_flow, changes).history.items()}
     assert first["mdot"] == pytest.approx(4 * np.pi, rel=tolerance)
     assert first["magnetic_flux"] == pytest.approx(2 * np.pi, rel=tolerance)

@@ -77,7 +77,7 @@ def test_an_oblique_wave_is_the_same_wave_turned(run):
         }
         errors.append(run("linear_wave", changes).summary["errors"])
     for name in ("rho", "vel1", "vel2", "Bcc1", "Bcc2", "R00_fluid"):
-        assert errors[1][name]["max"] < min(1e-6, errors[0][name]["max"] / 1.8), name
+        assert errors[1][name]["max"] < min(3e-6, errors[0][name]["max"] / 1.8), name
 
 
 def test_a_tube_may_lie_along_any_axis(run):

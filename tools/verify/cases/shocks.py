@@ -7,7 +7,7 @@ import harness
 import numpy as np
 from harness import Array, Snapshot
 from verify import Row, Trial, case
-from verify.cases.schemes import DEFAULTS, PAPER, SCHEMES, latlong
+from verify.cases.schemes import SCHEMES, geodesic, latlong
 
 
 def integrated_moments(snapshot: Snapshot, radiation: dict[str, Any]) -> dict[str, Array]:
@@ -35,13 +35,13 @@ def draw(snapshot: Snapshot, moments: dict[str, Array], panels: list[Any]) -> No
         axes.set(xlabel="x", ylabel=name + (" (dotted: integrated)" if name in moments else ""))
 
 
-def shock(trial: Trial, config: str, changes: dict[str, harness.Changes]) -> list[Row]:
-    """Runs a shock with each set of schemes, and the changes that go with it."""
+def shock(trial: Trial, config: str, quick: harness.Changes, threshold: float = 0.02) -> list[Row]:
+    """Runs a shock with each set of schemes. `quick` reduces it for `make test`."""
     radiation = json.loads((harness.CONFIGS / f"{config}.json").read_text())["radiation"]
     panels = trial.panels(3)
     rows = []
-    for scheme, own_changes in changes.items():
-        run = trial.run(config, {**SCHEMES[scheme], **own_changes})
+    for scheme, changes in SCHEMES.items():
+        run = trial.run(config, {**changes, **trial.size(quick, {})})
         snapshot = run.snapshot()
         moments = integrated_moments(snapshot, radiation)
         error = max(
@@ -49,15 +49,10 @@ def shock(trial: Trial, config: str, changes: dict[str, harness.Changes]) -> lis
             for name, integral in moments.items()
         )
         size = f"{run.summary['cells']} cells, {run.summary['angles']} angles"
-        rows.append(Row(scheme, error, 0.02, size=size))
+        rows.append(Row(scheme, error, threshold, size=size))
         draw(snapshot, moments, panels)
-    panels[0].legend(list(changes), fontsize="small")
+    panels[0].legend(list(SCHEMES), fontsize="small")
     return rows
-
-
-def both(changes: harness.Changes) -> dict[str, harness.Changes]:
-    """The same changes for both sets of schemes."""
-    return {PAPER: changes, DEFAULTS: changes}
 
 
 @case("Shock 1")
@@ -67,26 +62,24 @@ def shock_1(trial: Trial) -> list[Row]:
     gas taken from the snapshot. The error is the largest difference of R^tx or R^xx from its
     integral, over that moment's largest value.
     """
-    quick = {"mesh.x1.cells": 400, **latlong(3, 6)}
-    return shock(trial, "paper/shock_1", both(trial.size(quick, {})))
+    return shock(trial, "paper/shock_1", {"mesh.x1.cells": 400, **geodesic(1)})
 
 
 @case("Shock 2")
 def shock_2(trial: Trial) -> list[Row]:
     """The mildly relativistic shock, in which gas pressure dominates."""
-    quick = {"mesh.x1.cells": 200, **latlong(3, 6)}
-    return shock(trial, "shock", both(trial.size(quick, {})))
+    return shock(trial, "shock", {"mesh.x1.cells": 400, **geodesic(1)})
 
 
 @case("Shock 3")
 def shock_3(trial: Trial) -> list[Row]:
     """The highly relativistic wave, with an upstream four-velocity of 10."""
-    quick = {"mesh.x1.cells": 200, **latlong(5, 10)}
-    return shock(trial, "paper/shock_3", both(trial.size(quick, {})))
+    # No small run resolves both this front and its beam, so the quick size has a wider bound.
+    quick = {"mesh.x1.cells": 160, **latlong(15, 30)}
+    return shock(trial, "paper/shock_3", quick, trial.size(quick=0.1, full=0.02))
 
 
 @case("Shock 4")
 def shock_4(trial: Trial) -> list[Row]:
     """The mildly relativistic wave, in which radiation pressure dominates."""
-    quick = {"mesh.x1.cells": 200, **latlong(3, 6)}
-    return shock(trial, "paper/shock_4", both(trial.size(quick, {})))
+    return shock(trial, "paper/shock_4", {"mesh.x1.cells": 100, **geodesic(2)})

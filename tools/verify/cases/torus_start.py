@@ -55,19 +55,18 @@ def measure(snapshot: Snapshot, geometry: tuple[Array, Array, Array]) -> dict[st
 
 
 def compare(grid: str, snapshot: Snapshot, found: dict[str, Any], tolerance: float) -> list[Row]:
-    """The relative errors of the figures. Those at the peak have a tenth of the tolerance."""
+    """The relative errors at the peak, and that of the mean, which has `tolerance`."""
     rho = snapshot.blocks["rho"]
     peak = np.unravel_index(rho.argmax(), rho.shape)
     pgas, prad = found["pgas"][peak], found["prad"][peak]
     ratios = {
-        "peak temperature": (pgas / rho[peak] / PEAK_TEMPERATURE, 0.1),
-        "prad/pgas at the peak": (prad / pgas / PEAK_PRESSURE_RATIO, 0.1),
-        "mean pmag/pgas": (found["mean"] / MEAN_MAGNETISATION, 1),
+        "peak temperature": (pgas / rho[peak] / PEAK_TEMPERATURE, 1e-3),
+        "prad/pgas at the peak": (prad / pgas / PEAK_PRESSURE_RATIO, 2e-3),
+        "mean pmag/pgas": (found["mean"] / MEAN_MAGNETISATION, tolerance),
     }
-    size = f"{rho.size:,} cells"
     return [
-        Row(f"{grid}: {name}", abs(ratio - 1), share * tolerance, size=size)
-        for name, (ratio, share) in ratios.items()
+        Row(f"{grid}: {name}", abs(ratio - 1), threshold, size=f"{rho.size:,} cells")
+        for name, (ratio, threshold) in ratios.items()
     ]
 
 
@@ -95,12 +94,18 @@ def torus_start(trial: Trial) -> list[Row]:
     """The paper's torus at t = 0. Integrating the continuous solution gives T = 2.71777e-6 and
     prad/pgas = 990 at the pressure maximum, and a mean pmag/pgas of 4.70e-2 over the mass with
     rho > 0.2; the paper reports 4.64e-2 on its mesh. The errors are relative to these figures.
+    The field ends abruptly where it is strongest, so on a mesh the mean is too low at first order.
+    Its thresholds therefore scale with the cells, and it is also extrapolated to cells of no size.
     """
-    cells = trial.size(quick=192, full=512)
-    mesh = {"x1": axis(cells, 18, 260, spacing="log"), "x2": axis(cells // 2, 0.4, np.pi / 2)}
-    snapshot = initial_state(trial, "kerr_schild", mesh)
-    found = measure(snapshot, spherical_geometry(snapshot))
-    rows = compare("spherical", snapshot, found, trial.size(quick=0.03, full=0.01))
+    means = []
+    for cells in trial.size(quick=(128, 256), full=(256, 512)):
+        mesh = {"x1": axis(cells, 18, 260, spacing="log"), "x2": axis(cells // 2, 0.4, np.pi / 2)}
+        snapshot = initial_state(trial, "kerr_schild", mesh)
+        found = measure(snapshot, spherical_geometry(snapshot))
+        means.append(found["mean"] / MEAN_MAGNETISATION)
+    rows = compare("spherical", snapshot, found, 10 / cells)
+    limit = abs(2 * means[1] - means[0] - 1)
+    rows.append(Row("spherical: mean pmag/pgas, extrapolated", limit, 5e-3, size="two meshes"))
     (axes,) = trial.panels(1)
     for name in ("prad", "pmag", "pgas"):
         axes.loglog(snapshot["x1"][-1], snapshot.join(found[name])[0, -1], label=name)
@@ -113,4 +118,4 @@ def torus_start(trial: Trial) -> list[Row]:
     octant |= {"block": [cells // 2] * 3, "regions": regions}
     snapshot = initial_state(trial, "kerr_schild_cartesian", octant)
     found = measure(snapshot, cartesian_geometry(snapshot))
-    return rows + compare("Cartesian octant", snapshot, found, trial.size(quick=0.15, full=0.05))
+    return rows + compare("Cartesian octant", snapshot, found, 3.2 / cells)
