@@ -65,7 +65,9 @@ def test_any_saved_form_gives_the_same_run(form, clean_run, tmp_path):
 def test_a_legacy_code_page_is_read(run, tmp_path):
     path = tmp_path / "latin.json"
     path.write_bytes(CLEAN.replace("光, 🌞", "5 €").encode("cp1252"))
-    resolved = json.loads((run(path).folder / "config.json").read_bytes())
+    done = run(path)
+    assert "read as Windows-1252" in done.log
+    resolved = json.loads((done.folder / "config.json").read_bytes())
     assert resolved["description"].startswith("Größe, 5 €")
 
 

@@ -1,4 +1,5 @@
 /* The one place that reads text files. Whatever an editor saved becomes UTF-8 (RFC 3629, 2781). */
+#include "core/base/error.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include <errno.h>
@@ -137,7 +138,7 @@ char *au_text_decode(const char *bytes, size_t length, char **reason) {
 }
 
 /* Reads in pieces, since a pipe has no size to ask for. */
-static char *read_stream(FILE *stream, size_t limit, char **reason) {
+static char *read_stream(FILE *stream, const char *path, size_t limit, char **reason) {
   char *bytes = NULL;
   size_t length = 0;
   size_t capacity = 0;
@@ -154,6 +155,9 @@ static char *read_stream(FILE *stream, size_t limit, char **reason) {
   } else {
     text = au_text_decode(bytes, length, reason);
   }
+  if (text && guess_encoding((const unsigned char *)bytes, length) == WINDOWS_1252) {
+    au_note("%s is not in UTF-8 or UTF-16, and is read as Windows-1252", path);
+  }
   free(bytes);
   return text;
 }
@@ -164,7 +168,7 @@ char *au_text_read(const char *path, size_t limit, char **reason) {
     *reason = au_format("%s", strerror(errno));
     return NULL;
   }
-  char *text = read_stream(stream, limit, reason);
+  char *text = read_stream(stream, path, limit, reason);
   fclose(stream);
   return text;
 }
