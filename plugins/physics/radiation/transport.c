@@ -1,5 +1,6 @@
 /* The tasks that move radiation: ghosts, transport and refluxing; and their limit on the step. */
 #include "plugins/physics/radiation/kernels/transport.h"
+#include "plugins/physics/radiation/kernels/emptying.h"
 #include "plugins/physics/radiation/radiation.h"
 
 static TurningFields turning_fields(const Radiation *self, const AuPack *pack,
@@ -55,13 +56,20 @@ static void transport(void *context, AuPack *pack, const AuStage *stage) {
   au_launch(pack, kernels[self->flux], &args, au_block_box(pack->grid, 0));
 }
 
+/* At the largest CFL number, 1 / dimensions, a step may just empty the fastest bin. */
 double radiation_step_limit(const Radiation *self, const AuPack *pack) {
   if (!au_field(pack, self->turning).data) {
     return INFINITY;
   }
   const AuStage any_stage = {0};
-  const EmptyingArgs args = {turning_fields(self, pack, &any_stage), au_scratch_create(pack, 1, 0),
-                             angular_grid(self, &any_stage)};
+  EmptyingArgs args = {.fields = turning_fields(self, pack, &any_stage),
+                       .geometry = au_field(pack, self->spacetime->cells),
+                       .result = au_scratch_create(pack, 1, 0),
+                       .bin_count = self->bin_count};
+  for (int axis = 0; axis < 3; axis++) {
+    args.crossings[axis] = au_field(pack, self->crossings[axis]);
+    args.active[axis] = pack->grid->active[axis];
+  }
   au_launch(pack, &radiation_emptying_rate_kernel, &args, au_block_box(pack->grid, 0));
   double *rates = AU_NEW(double, pack->block_count);
   au_pack_reduce(pack, args.result, 1, AU_REDUCE_MAX, rates);
@@ -71,7 +79,7 @@ double radiation_step_limit(const Radiation *self, const AuPack *pack) {
   }
   free(rates);
   au_scratch_release(pack, args.result);
-  return 1.0 / fastest;
+  return pack->grid->dimensions / fastest;
 }
 
 static void add_refluxing(Radiation *self) {
@@ -113,6 +121,7 @@ void radiation_add_transport(Radiation *self) {
   self->handover =
       au_sim_uses_device(self->sim) ? AU_NO_FIELD : au_sim_add_field(self->sim, &plane);
   au_sim_add_program(self->sim, &(AuProgram){.name = "radiation.transport",
-                                             .files = {RADIATION_KERNELS "transport.h"},
+                                             .files = {RADIATION_KERNELS "transport.h",
+                                                       RADIATION_KERNELS "emptying.h"},
                                              .plugins = {self->options->reconstruction->plugin}});
 }

@@ -181,27 +181,4 @@ AU_FUNCTION void turn_strip(const TurningFields *fields, AngularGrid grid, AuStr
   }
 }
 
-typedef struct {
-  TurningFields fields;
-  AuField result;
-  AngularGrid grid;
-} EmptyingArgs;
-
-/* The largest rate at which turning empties a bin, which limits the step. */
-AU_FUNCTION void radiation_emptying_rate(const EmptyingArgs *args, AuCell cell) {
-  Turning turning;
-  turning_load(&turning, args->fields.turning, cell, 1.0);
-  AuReal largest = au_real(0.0);
-  for (int bin = 0; bin < args->grid.bin_count; bin++) {
-    const Ring ring = ring_of(args->fields.table, args->grid.bin_count, bin);
-    AuReal rate = au_real(0.0);
-    for (int side = 0; side < ring.count; side++) {
-      rate += outward_rate(&turning, ring_row(ring, side));
-    }
-    largest = au_max(largest, rate * (1.0 / bin_at(args->fields.bins, bin).solid_angle));
-  }
-  au_set(args->result, cell, 0, largest);
-}
-AU_KERNEL(radiation_emptying_rate, EmptyingArgs, result);
-
 #endif

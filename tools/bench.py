@@ -1,0 +1,179 @@
+"""Measures speed and memory: `make bench`, or `make bench BENCH="torus wave42"` for some cases.
+
+ATHENAK_WAVE and ATHENAK_TORUS may name finished AthenaK programs, with its built-in problems and
+with its torus. They are then given the same work, in turn with Aureole. Rates count stepping only,
+and each figure is the median of the repeats. Nothing else should run meanwhile.
+"""
+
+import argparse
+import json
+import os
+import re
+import statistics
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import harness
+
+import athenak_input
+
+Changes = dict[str, Any]
+
+
+@dataclass
+class Case:
+    """A shipped configuration with changes; `peer` names the variable with AthenaK's program."""
+
+    config: str
+    changes: Changes = field(default_factory=dict)
+    peer: str | None = None
+    peer_steps: int = 4
+
+
+@dataclass
+class Measurement:
+    rate: float
+    memory: float
+    summary: dict[str, Any] = field(default_factory=dict)
+
+
+def cube(cells: int, steps: int) -> Changes:
+    return {**{f"mesh.x{axis}.cells": cells for axis in (1, 2, 3)}, "time.max_steps": steps}
+
+
+NESTED = [{"level": n, **{f"x{a}": [-64 >> n, 64 >> n] for a in (1, 2, 3)}} for n in (1, 2, 3)]
+REFINED = {"radiation.angles.level": 2, "mesh.block": [16] * 3, "mesh.regions": NESTED}
+DEFAULTS = {"radiation.flux": None, "radiation.coupling": None}
+CASES = {
+    "torus": Case("bench_torus", {}, "ATHENAK_TORUS"),
+    "wave92": Case("bench_wave", {"radiation.angles.level": 3}, "ATHENAK_WAVE"),
+    "wave42": Case("bench_wave", {}, "ATHENAK_WAVE"),
+    "torus_gas": Case("bench_torus", {"radiation": None, "units": None}, "ATHENAK_TORUS"),
+    "torus_refined": Case("bench_torus", {**REFINED, "time.max_steps": 4}, "ATHENAK_TORUS", 2),
+    "torus_defaults": Case("bench_torus", DEFAULTS),
+    "torus_opencl": Case("bench_torus", {"backend": "opencl", "time.max_steps": 4}),
+    "wave492": Case("bench_wave", {"radiation.angles.level": 7, "time.max_steps": 3}),
+    "wave_32cubed": Case("bench_wave", cube(32, 40)),
+    "wave_128cubed": Case("bench_wave", cube(128, 4)),
+    "wave_1d": Case("linear_wave"),
+    "beams": Case("paper/beams_colliding"),
+}
+
+
+def measure(case: Case, folder: Path, ranks: int = 1, threads: int = 1) -> Measurement:
+    one_core = {"POCL_MAX_PTHREAD_COUNT": "1"}
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        changes = {**case.changes, "output": {}}
+        out = Path(scratch) / "out"
+        run = harness.run(case.config, out, changes, ranks=ranks, threads=threads, env=one_core)
+        summary = run.summary
+        summary["config"] = json.loads((out / "config.json").read_text())
+    return Measurement(summary["cell_updates_per_second"], summary["peak_memory_bytes"], summary)
+
+
+def measure_peer(program: str, config: dict[str, Any], steps: int, folder: Path) -> Measurement:
+    (folder / "athinput").write_text(athenak_input.translate(config, steps))
+    command = [str(Path(program).resolve()), "-i", "athinput"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        log = process.stdout.read() if process.stdout else ""
+        usage = os.wait4(process.pid, 0)[2]
+    rate = re.search(r"zone-cycles/cpu_second = (\S+)", log)
+    if not rate:
+        raise SystemExit(f"{program} gave no rate:\n{log}")
+    return Measurement(float(rate[1]), 1024.0 * usage.ru_maxrss)
+
+
+def median(runs: list[Measurement]) -> Measurement:
+    middle = sorted(runs, key=lambda run: run.rate)[len(runs) // 2]
+    return Measurement(middle.rate, max(run.memory for run in runs), middle.summary)
+
+
+def describe_shares(summary: dict[str, Any]) -> str:
+    seconds = summary["task_seconds"]
+    shares = {name: time / summary["stepping_seconds"] for name, time in seconds.items()}
+    ranked = sorted(shares.items(), key=lambda item: -item[1])
+    return ", ".join(f"{name} {share:.0%}" for name, share in ranked if share >= 0.01)
+
+
+def report_case(name: str, repeats: int, folder: Path) -> Iterator[str]:
+    case = CASES[name]
+    program = os.environ.get(case.peer or "")
+    ours, theirs = [], []
+    if case.changes.get("backend") == "opencl":
+        if harness.aureole("devices").returncode != 0:
+            yield f"{name}: there is no OpenCL device"
+            return
+        # PoCL compiles each kernel when it is first launched, and keeps the result.
+        measure(Case(case.config, {**case.changes, "time.max_steps": 1}), folder)
+    for _ in range(repeats):
+        ours.append(measure(case, folder))
+        if program:
+            theirs.append(measure_peer(program, ours[0].summary["config"], case.peer_steps, folder))
+    own = median(ours)
+    summary = own.summary
+    per_angle = (
+        f", {1e9 / own.rate / summary['angles']:.1f} ns per angle" if summary["angles"] else ""
+    )
+    set_up = summary["wall_seconds"] - summary["stepping_seconds"]
+    yield f"{name}: {own.rate:,.0f} cell updates/s{per_angle}, {own.memory / 1e9:.2f} GB, set-up {set_up:.1f} s"
+    if theirs:
+        peer = median(theirs)
+        yield (
+            f"  AthenaK: {peer.rate:,.0f} cell updates/s, {peer.memory / 1e9:.2f} GB; "
+            f"Aureole is {own.rate / peer.rate:.1f} times as fast, "
+            f"in {own.memory / peer.memory:.2f} of the memory"
+        )
+    if summary["backend"] == "cpu":
+        yield f"  {describe_shares(summary)}"
+
+
+def report_scaling(repeats: int, folder: Path) -> Iterator[str]:
+    """Two cores on the torus, against one core and against two runs that never talk."""
+    case = Case("bench_torus", {"time.max_steps": 6})
+    doubled = Case(case.config, {**case.changes, "mesh.x3.cells": 128})
+
+    def side_by_side() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return sum(run.rate for run in pool.map(measure, [case] * 2, [folder] * 2))
+
+    ways: dict[str, Callable[[], float]] = {
+        "one core": lambda: measure(case, folder).rate,
+        "two independent runs": side_by_side,
+        "two threads": lambda: measure(case, folder, threads=2).rate,
+        "two ranks": lambda: measure(case, folder, ranks=2).rate,
+        "two ranks, twice the cells": lambda: measure(doubled, folder, ranks=2).rate,
+    }
+    rounds = [[way() for way in ways.values()] for _ in range(repeats)]
+    rates = [statistics.median(column) for column in zip(*rounds, strict=True)]
+    for name, rate in zip(ways, rates, strict=True):
+        yield (
+            f"scaling, {name}: {rate:,.0f} cell updates/s, {rate / rates[0]:.2f} times one core, "
+            f"{rate / rates[1]:.0%} of two independent runs"
+        )
+
+
+def main() -> None:
+    names = [*CASES, "scaling"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=f"any of {', '.join(names)}; all by default")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.cases) - set(names):
+        parser.error(f"no such case: {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.cases or names:
+            if name == "scaling":
+                lines = report_scaling(arguments.repeats, Path(scratch))
+            else:
+                lines = report_case(name, arguments.repeats, Path(scratch))
+            for line in lines:
+                print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()
