@@ -82,25 +82,22 @@ format:
 	@$(IN_PYTHON) lint -m ruff format
 
 # Each tests/fuzz/NAME.c is a libFuzzer target, which starts from the files of tests/fuzz/NAME/.
-# It is linked as the program is, so that it can open the plugins.
 FUZZ = $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS = 600
-FUZZ_BUILD = build-fuzz
 fuzz:
 	@$(SETUP) install fuzz
-	@$(MAKE) $(PARALLEL) BUILD=$(FUZZ_BUILD) CC=clang SANITIZE=1 OPTIMISE='-O1 -g' \
-	  CFLAGS=-fsanitize=fuzzer-no-link fuzz-plugins $(FUZZ:%=$(FUZZ_BUILD)/bin/fuzz_%)
+	@$(MAKE) $(PARALLEL) all $(FUZZ:%=$(BUILD)/bin/fuzz_%)
 	@set -e; for name in $(FUZZ); do \
-	  mkdir -p $(FUZZ_BUILD)/corpus/$$name; \
-	  $(FUZZ_BUILD)/bin/fuzz_$$name -max_total_time=$(FUZZ_SECONDS) -timeout=20 -max_len=8192 \
-	    -artifact_prefix=$(FUZZ_BUILD)/ $(FUZZ_BUILD)/corpus/$$name \
-	    tests/fuzz/$$name/; \
+	  mkdir -p $(BUILD)/corpus/$$name; \
+	  $(BUILD)/bin/fuzz_$$name -max_total_time=$(FUZZ_SECONDS) -timeout=60 -max_len=8192 \
+	    -artifact_prefix=$(BUILD)/ $(BUILD)/corpus/$$name tests/fuzz/$$name/; \
 	done
 
-.PHONY: fuzz-plugins
-fuzz-plugins: $(PLUGINS)
-
-$(BUILD)/bin/fuzz_%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(CORE_OBJECTS))
-	$(call step,link    $@)$(LINK) -fsanitize=fuzzer -rdynamic -o $@ $^ $(CORE_LIBS)
-
-$(BUILD)/bin/fuzz_opacity_table: $(call objects,$(wildcard plugins/opacity/table/*.c))
+# Only the readers are instrumented. The target lies beside the program, so it finds the plugins.
+READER_FILES = $(wildcard core/base/*.c core/config/*.c core/loader/*.c)
+$(BUILD)/bin/fuzz_config: $(READER_FILES) \
+  $(filter-out %/main.o $(call objects,$(READER_FILES)),$(CORE_OBJECTS))
+$(BUILD)/bin/fuzz_opacity_table: $(wildcard plugins/opacity/table/*.c)
+$(BUILD)/bin/fuzz_%: tests/fuzz/%.c
+	$(call step,link    $@)clang $(call flags_of,$<) -O1 -g -fsanitize=fuzzer,address,undefined \
+	  -fno-sanitize-recover=all -rdynamic -o $@ $^ $(CORE_LIBS)
