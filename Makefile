@@ -70,14 +70,16 @@ $(BUILD)/settings: always
 	@mkdir -p $(@D)
 	@[ "$$(cat $@ 2>/dev/null)" = "$$TEXT" ] || { $(SETUP) check && printf '%s\n' "$$TEXT" > $@; }
 
-$(BUILD)/bin/aureole: $(CORE_OBJECTS)
+SANITIZER_AID := $(if $(SANITIZE),$(call objects,tests/keep_libraries.c))
+
+$(BUILD)/bin/aureole: $(CORE_OBJECTS) $(SANITIZER_AID)
 	$(call step,link    $@)$(LINK) -rdynamic -o $@ $^ $(CORE_LIBS)
 
 $(BUILD)/libcore.a: $(filter-out %/main.o,$(CORE_OBJECTS))
 	$(call step,archive $@)rm -f $@ && $(AR) rcs $@ $^
 
 # The whole core is exported, for the tests that load physics modules.
-$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libcore.a
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SANITIZER_AID) $(BUILD)/libcore.a
 	$(call step,link    $@)$(LINK) -rdynamic -o $@ \
 	  -Wl,--whole-archive $^ -Wl,--no-whole-archive -lcmocka $(CORE_LIBS)
 

@@ -40,12 +40,25 @@ static void keep_lone_process_local(void) {
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }
 
+/* These are there only under LeakSanitizer. */
+void __lsan_disable(void) __attribute__((weak));
+void __lsan_enable(void) __attribute__((weak));
+
+/* Some of what MPI leaks is allocated inside libc, where no suppression can tell it from ours. */
+static void watch_leaks(bool watch) {
+  if (__lsan_disable && __lsan_enable) {
+    (watch ? __lsan_enable : __lsan_disable)();
+  }
+}
+
 void au_ranks_start(void) {
   /* MPI's survey of the hardware would load every OpenCL driver, at a cost of 60 MB per rank. */
   setenv("HWLOC_COMPONENTS", "-opencl,-gl", 0);
   keep_lone_process_local();
   int provided = 0;
+  watch_leaks(false);
   MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+  watch_leaks(true);
   MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &world.count);
   MPI_Comm node = MPI_COMM_NULL;
@@ -59,7 +72,9 @@ void au_ranks_start(void) {
 
 void au_ranks_stop(void) {
   if (world.started) {
+    watch_leaks(false);
     MPI_Finalize();
+    watch_leaks(true);
     world.started = false;
   }
 }

@@ -42,8 +42,9 @@ static inline void au_vector_from_cartesian(const AuPoint *point, const double c
     vector[i] = minor[0] * cartesian[0] + minor[1] * cartesian[1] + minor[2] * cartesian[2];
     determinant += minor[0] * m[0][i];
   }
+  const double scale = 1 / determinant;
   for (int i = 0; i < 3; i++) {
-    vector[i] /= determinant;
+    vector[i] *= scale;
   }
 }
 
