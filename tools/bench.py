@@ -120,7 +120,10 @@ def report_case(name: str, repeats: int, folder: Path) -> Iterator[str]:
         f", {1e9 / own.rate / summary['angles']:.1f} ns per angle" if summary["angles"] else ""
     )
     set_up = summary["wall_seconds"] - summary["stepping_seconds"]
-    yield f"{name}: {own.rate:,.0f} cell updates/s{per_angle}, {own.memory / 1e9:.2f} GB, set-up {set_up:.1f} s"
+    yield (
+        f"{name}: {own.rate:,.0f} cell updates/s{per_angle}, {own.memory / 1e9:.2f} GB, "
+        f"set-up {set_up:.1f} s"
+    )
     if theirs:
         peer = median(theirs)
         yield (
