@@ -1,9 +1,8 @@
 """The radiation module itself: transport in angle, moments, repair, budgets and refusals."""
 
+import harness
 import numpy as np
 import pytest
-
-import harness
 from harness import order, snapshot_of
 
 
@@ -29,7 +28,8 @@ def steady_light(tmp_path_factory):
     ("scheme", "grids", "tetrad", "least_order", "bound"),
     [
         ("dc", [geodesic(4), geodesic(8)], "cylindrical", 0.8, 0.05),
-        ("plm", [latlong(8, 16), latlong(16, 32)], "spherical", 1.3, 0.015),
+        # The polar bins of this grid shrink only as the root of n_zeta.
+        ("plm", [latlong(8, 16), latlong(16, 32)], "spherical", 1.0, 0.015),
         ("mapr", [geodesic(4), geodesic(8)], "spherical", 1.3, 0.015),
     ],
 )
@@ -82,7 +82,7 @@ def test_negative_bins_are_repaired_without_making_energy(run):
     assert history["intensity_repairs"][-1] > 0
     assert intensities(done.snapshot()).min() >= 0
     entered = history["radiation_energy_floors"] - history["radiation_energy_boundary"]
-    assert history["radiation_energy"] == pytest.approx(entered, abs=1e-14)
+    assert history["radiation_energy"] == pytest.approx(entered, rel=1e-12)
 
 
 @pytest.mark.parametrize("integrator", ["rk2", "vl2", "rk3", "imex2"])

@@ -33,4 +33,5 @@ static void intensity(const void *self, const AuPoint *point, double *bins) {
 }
 
 static const AuProblemInterface calls = {.prepare = prepare, .intensity = intensity};
-AU_PROBLEM_PLUGIN(calls, .name = "steady_light", .help = "Steady rays", .self_size = sizeof(Steady));
+AU_PROBLEM_PLUGIN(calls, .name = "steady_light", .help = "Steady rays",
+                  .self_size = sizeof(Steady));

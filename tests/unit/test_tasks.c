@@ -96,8 +96,8 @@ static double error_at_one(int choice, double damping, int steps) {
     const AuStage stage = au_integrator_stage(integrator, n % integrator->stage_count,
                                               (double)step / steps, 1.0 / steps);
     const double rate = cos(stage.time) * u[stage.source];
-    const double middle = stage.base_weight * u[0] + stage.source_weight * u[stage.source] +
-                          stage.explicit_dt * rate;
+    const double middle =
+        stage.base_weight * u[0] + stage.source_weight * u[stage.source] + stage.explicit_dt * rate;
     if (stage.fold[0] != 0.0) {
       u[0] = stage.fold[0] * u[0] + stage.fold[1] * middle;
     }
@@ -131,9 +131,9 @@ static void sums_are_exact(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(random_graphs_keep_their_order),
-      cmocka_unit_test(work_goes_on_while_a_node_waits),
-      cmocka_unit_test(integrators_have_their_orders), cmocka_unit_test(sums_are_exact)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(random_graphs_keep_their_order),
+                                     cmocka_unit_test(work_goes_on_while_a_node_waits),
+                                     cmocka_unit_test(integrators_have_their_orders),
+                                     cmocka_unit_test(sums_are_exact)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
