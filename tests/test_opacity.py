@@ -126,7 +126,7 @@ def test_opal_gives_its_nodes_and_splits_them_by_the_rule(look_up, choice):
 
 
 def test_tops_gives_its_nodes_with_its_own_composition(look_up):
-    density, kelvin = np.array([1e-14, 2.848e-4, 1e-2]), np.array([1e-3, 0.1, 0.25]) * KEV
+    density, kelvin = np.array([1e-14, 1e-2, 2.848e-4]), np.array([1e-3, 0.1, 0.25]) * KEV
     absorption, planck, scattering, _ = look_up(table("tops.txt"), density, kelvin)
     assert_allclose(absorption + scattering, 0.3 + 2e23 * density * kelvin**-3.5, rtol=1e-4)
     assert_allclose(planck, 5e24 * density * kelvin**-3.5, rtol=1e-4)
@@ -211,7 +211,7 @@ def test_a_distributed_table_may_be_saved_again(look_up, tmp_path, name):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_row_is_refused_with_its_line(check, name):
     lines = (DATA / name).read_text().replace("\xa0", " ").split("\n")
-    first, last = {"columns.csv": (3, 13), "tops.txt": (24, 28), "opal.txt": (49, 53)}[name]
+    first, last = {"columns.csv": (3, 13), "tops.txt": (24, 28), "opal.txt": (50, 54)}[name]
     rng = random.Random(name)
     for damage in ["1.0x", "nan", "1e999", "", "1.5 2.5 3.5"] * 3:
         number = rng.randint(first, last)

@@ -49,9 +49,11 @@ def assert_agree(expected, actual, tolerance):
         scales[field_of(name)] = max(scales.get(field_of(name), 0.0), np.abs(values).max())
     for name, values in first.blocks.items():
         assert np.abs(second.blocks[name] - values).max() <= tolerance * scales[field_of(name)], name
-    for name, values in expected.history.items():
-        largest = max(np.abs(values).max(), 1e-4)
-        assert np.abs(actual.history[name][-1] - values[-1]) <= tolerance * largest, name
+    totals = {name: values[-1] for name, values in expected.history.items()}
+    energy = max(abs(total) for name, total in totals.items() if "energy" in name)
+    for name, total in totals.items():  # momenta and fluxes are sums that may cancel
+        scale = 1.0 if "div" in name else max(abs(total), energy)
+        assert abs(actual.history[name][-1] - total) <= tolerance * scale, name
 
 
 @pytest.mark.parametrize("name", CASES)

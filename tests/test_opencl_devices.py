@@ -19,7 +19,9 @@ def mock_loader(tmp_path_factory):
     folder = tmp_path_factory.mktemp("loader")
     library = harness.build_plugin(ROOT / "tests" / "plugins" / "mock_opencl.c", folder)
     library.rename(folder / "libOpenCL.so.1")
-    return lambda letters: {"LD_LIBRARY_PATH": str(folder), "MOCK_DEVICES": letters}
+    # MPI's survey of the hardware would ask the mock more than it can answer.
+    environment = {"LD_LIBRARY_PATH": str(folder), "HWLOC_COMPONENTS": "-opencl"}
+    return lambda letters: environment | {"MOCK_DEVICES": letters}
 
 
 @pytest.fixture
@@ -90,7 +92,7 @@ def test_too_little_device_memory(attempt):
     backend = {"name": "opencl", "device": "Portable"}
     done = attempt(backend, {"mesh.x1.cells": 2**20}, env={"POCL_MEMORY_LIMIT": "1"})
     assert done.returncode == 2
-    assert re.search(r"needs.*GB.*1\.07 GB", done.stderr)
+    assert re.search(r"does not fit in memory.*1\.07 GB", done.stderr)
 
 
 def test_the_back_end_compiles_to_a_refusal_without_the_headers(tmp_path):
