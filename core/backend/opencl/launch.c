@@ -8,9 +8,10 @@
 #include <limits.h>
 #include <string.h>
 
-/* A group is two NVIDIA warps or one AMD wavefront. Its size never varies, and no side of the range
- * reaches 65536 items, because PoCL compiles a kernel again whenever either changes. */
-enum { GROUP_SIZE = 64, GROUPS_PER_ROW = 512 };
+/* A group is two NVIDIA warps or one AMD wavefront. On a CPU it is one item, which halves PoCL's
+ * time to compile. Its size never varies, and no side of the range reaches 65536 items, because
+ * PoCL compiles a kernel again whenever either changes. */
+enum { GROUP_SIZE = 64, ITEMS_PER_ROW = 32768 };
 
 static size_t divide_up(size_t amount, size_t share) {
   return (amount + share - 1) / share;
@@ -33,7 +34,7 @@ static cl_int set_arguments(const AuOpencl *self, const AuDeviceKernel *kernel,
 static void enqueue(AuOpencl *self, const AuDeviceKernel *kernel, const void *arguments,
                     AuLaunchRange range) {
   const size_t groups = divide_up(AU_MAX(range.items, 1), kernel->group_size);
-  const size_t rows = divide_up(groups, GROUPS_PER_ROW);
+  const size_t rows = divide_up(groups, ITEMS_PER_ROW / kernel->group_size);
   const size_t global[2] = {divide_up(groups, rows) * kernel->group_size, rows};
   const size_t local[2] = {kernel->group_size, 1};
   cl_int code = set_arguments(self, kernel, arguments, range);
@@ -68,7 +69,7 @@ static void prepare_first_launch(AuOpencl *self, AuDeviceKernel *kernel, const A
   size_t largest = GROUP_SIZE;
   self->api.GetKernelWorkGroupInfo(kernel->handle, self->device.id, CL_KERNEL_WORK_GROUP_SIZE,
                                    sizeof largest, &largest, NULL);
-  kernel->group_size = AU_MIN(largest, GROUP_SIZE);
+  kernel->group_size = strcmp(self->device.type, "cpu") == 0 ? 1 : AU_MIN(largest, GROUP_SIZE);
   kernel->host = host;
   check_argument_size(self, kernel);
 }

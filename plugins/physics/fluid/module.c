@@ -76,13 +76,18 @@ static void add_faults(Fluid *fluid) {
 
 static void add_program(const Fluid *fluid) {
 #define KERNELS "plugins/physics/fluid/kernels/"
-  const AuProgram evolving = {"fluid",
-                              {KERNELS "probes.h", KERNELS "fluxes.h", KERNELS "induction.h",
-                               KERNELS "boundaries.h", KERNELS "update.h", KERNELS "troubled.h",
-                               KERNELS "recover.h"},
-                              {fluid->options->reconstruction->plugin}};
-  const AuProgram resting = {"fluid", {KERNELS "probes.h"}};
-  au_sim_add_program(fluid->sim, fluid->options->evolve ? &evolving : &resting);
+  au_sim_add_program(fluid->sim, &(AuProgram){"fluid.probes", {KERNELS "probes.h"}});
+  if (!fluid->options->evolve) {
+    return;
+  }
+  /* Apart, so that a driver's cache serves the cells' kernels for every reconstruction. */
+  const AuProgram faces = {
+      "fluid.faces", {KERNELS "fluxes.h"}, {fluid->options->reconstruction->plugin}};
+  const AuProgram cells = {"fluid.cells",
+                           {KERNELS "induction.h", KERNELS "boundaries.h", KERNELS "update.h",
+                            KERNELS "troubled.h", KERNELS "recover.h"}};
+  au_sim_add_program(fluid->sim, &faces);
+  au_sim_add_program(fluid->sim, &cells);
 }
 
 static void adopt_options(Fluid *fluid) {

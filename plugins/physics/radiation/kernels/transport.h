@@ -73,7 +73,7 @@ AU_FUNCTION AuStrip touching(AuStrip strip, int axis, int upper) {
 
 AU_FUNCTION Face face_load(const TransportArgs *args, int flux, AuCell cell, int axis) {
   Face face;
-  for (int n = 0; n < CROSSING_COMPONENTS; n++) {
+  AU_DEVICE_UNROLL for (int n = 0; n < CROSSING_COMPONENTS; n++) {
     face.crossing[n] = au_get(args->crossings[axis], cell, n);
   }
   face.thickness = face.drift = au_real(0.0);
@@ -93,7 +93,7 @@ AU_FUNCTION AuMask lanes_among(AuStrip strip, int offset, AuStrip edge) {
 
 AU_FUNCTION void passage_load(Passage *passage, const TransportArgs *args, int flux, AuStrip strip,
                               int axis) {
-  for (int upper = au_follows(strip, axis); upper < 2; upper++) {
+  AU_DEVICE_UNROLL for (int upper = au_follows(strip, axis); upper < 2; upper++) {
     const AuStrip edge = touching(strip, axis, upper);
     const AuFlag outermost = au_index(edge, axis) == (upper ? args->cells[axis] - 1 : 0);
     passage->beyond[upper] =

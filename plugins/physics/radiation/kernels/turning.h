@@ -28,14 +28,14 @@ typedef struct {
 } Turning;
 
 AU_FUNCTION void turning_load(Turning *turning, AuField table, AuCell cell, double dt) {
-  for (int n = 0; n < TURNING_COMPONENTS; n++) {
+  AU_DEVICE_UNROLL for (int n = 0; n < TURNING_COMPONENTS; n++) {
     turning->numbers[n] = dt * au_get(table, cell, n);
   }
 }
 
 AU_FUNCTION AuReal half_rate(const AuReal *numbers, const double *factors) {
   AuReal rate = factors[0] * numbers[0];
-  for (int n = 1; n < TURNING_HALF; n++) {
+  AU_DEVICE_UNROLL for (int n = 1; n < TURNING_HALF; n++) {
     rate = au_fma(factors[n], numbers[n], rate);
   }
   return rate;
@@ -45,7 +45,7 @@ AU_FUNCTION AuReal half_rate(const AuReal *numbers, const double *factors) {
 AU_FUNCTION void half_rates(const Turning *turning, int vectors, AU_GLOBAL const double *row,
                             int first, AuReal *rates) {
   double factors[TURNING_HALF];
-  for (int n = 0; n < TURNING_HALF; n++) {
+  AU_DEVICE_UNROLL for (int n = 0; n < TURNING_HALF; n++) {
     factors[n] = row[first + n];
   }
   for (int v = 0; v < vectors; v++) {

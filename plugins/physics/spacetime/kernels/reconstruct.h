@@ -21,7 +21,7 @@ typedef struct {
 AU_FUNCTION void reconstruct(Reconstructor scheme, AuField self, AU_GLOBAL const double *cells,
                              AuInteger stride, int count, double *lower, double *upper) {
   if (scheme.first_order) {
-    for (int i = 0; i < count; i += AU_LANES) {
+    AU_DEVICE_UNROLL for (int i = 0; i < count; i += AU_LANES) {
       au_store(lower + i, au_load(cells + i));
       au_store(upper + i, au_load(cells + i));
     }
