@@ -4,12 +4,20 @@ Each new choice of reconstruction, opacity or coupling costs seconds of compilin
 as few combinations as will cover them all.
 """
 
-from pathlib import Path
+import re
 
-TABLES = Path(__file__).parent / "data" / "opacity"
+from harness import ROOT
+
+TABLES = ROOT / "tests" / "data" / "opacity"
 PI = 3.141592653589793
 RADIATION = ["rad_coord", "rad_tetrad", "rad_fluid", "intensity"]
 ALL_FIELDS = ["prim", "B", "divB", "opacity", "fixups", *RADIATION]
+
+
+def declared_kernels():
+    headers = [*ROOT.glob("core/*/kernels/*.h"), *ROOT.glob("plugins/physics/*/kernels/*.h")]
+    pattern = re.compile(r"^AU_(?:STRIP_|SCALAR_)?KERNEL\((\w+),", re.MULTILINE)
+    return {name for header in headers for name in pattern.findall(header.read_text())}
 
 
 def axis(cells, low, high, boundary, **more):
@@ -31,7 +39,7 @@ def polar(cells, r_min, r_max, boundary, **more):
 
 TORUS = {"mesh": cube(16, 64, "vacuum", block=[8, 8, 8]), "radiation.angles.level": 1}
 
-# A magnetised, radiating bump that the adaptive mesh follows across a box with walls.
+# A magnetised, radiating bump that the adaptive mesh follows.
 MOVING_BUMP = {
     "problem": {
         "plugin": "uniform",

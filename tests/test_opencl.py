@@ -1,7 +1,6 @@
 """The OpenCL back end: it agrees with the CPU, keeps its state on the device, and is free of races.
 test_opencl_devices.py has the choice of a device, and the refusals."""
 
-import os
 import re
 import shutil
 import signal
@@ -13,7 +12,7 @@ import harness
 import numpy as np
 import pytest
 from harness import ROOT, aureole, set_flags, snapshot_of
-from opencl_cases import ALL_FIELDS, CASES, MOVING_BUMP, TORUS, axis, latlong, polar
+from opencl_cases import CASES, TORUS, declared_kernels
 
 OWN_NAMES = ROOT / "tests" / "plugins" / "own_names.c"
 OPENCL = {"backend": "opencl"}
@@ -48,7 +47,9 @@ def assert_agree(expected, actual, tolerance):
     for name, values in first.blocks.items():
         scales[field_of(name)] = max(scales.get(field_of(name), 0.0), np.abs(values).max())
     for name, values in first.blocks.items():
-        assert np.abs(second.blocks[name] - values).max() <= tolerance * scales[field_of(name)], name
+        assert np.abs(second.blocks[name] - values).max() <= tolerance * scales[field_of(name)], (
+            name
+        )
     totals = {name: values[-1] for name, values in expected.history.items()}
     energy = max(abs(total) for name, total in totals.items() if "energy" in name)
     for name, total in totals.items():  # momenta and fluxes are sums that may cancel
@@ -107,7 +108,9 @@ def test_a_signal_still_gives_a_checkpoint(tmp_path):
     history = tmp_path / "history.csv"
     with subprocess.Popen([*command, *set_flags(changes)]) as process:
         try:
-            while process.poll() is None and not (history.exists() and history.stat().st_size > 2000):
+            while process.poll() is None and not (
+                history.exists() and history.stat().st_size > 2000
+            ):
                 time.sleep(0.05)
             process.send_signal(signal.SIGUSR1)
             process.wait(timeout=120)
@@ -127,18 +130,14 @@ def test_a_plugin_that_does_not_compile_is_named_with_its_line(tmp_path):
     number = lines.index("  (void)table;") + 1
     lines[number - 1] = "  const double *private_pointer = table; (void)private_pointer;"
     (tmp_path / "broken.c").write_text("\n".join(lines))
-    changes = OPENCL | {"radiation.opacity": str(harness.build_plugin(tmp_path / "broken.c", tmp_path))}
+    changes = OPENCL | {
+        "radiation.opacity": str(harness.build_plugin(tmp_path / "broken.c", tmp_path))
+    }
     config = harness.CONFIGS / "equilibration.json"
     done = aureole("run", config, "--out", tmp_path / "out", *set_flags(changes))
     assert done.returncode == 2
     assert 'the opacity plugin "own_names"' in done.stderr
     assert f"broken.c:{number}:" in done.stderr
-
-
-def declared_kernels():
-    headers = [*ROOT.glob("core/*/kernels/*.h"), *ROOT.glob("plugins/physics/*/kernels/*.h")]
-    pattern = re.compile(r"^AU_(?:STRIP_|SCALAR_)?KERNEL\((\w+),", re.MULTILINE)
-    return {name for header in headers for name in pattern.findall(header.read_text())}
 
 
 @pytest.mark.skipif(not shutil.which("clang"), reason="clang is not installed")

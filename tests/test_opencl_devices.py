@@ -19,7 +19,7 @@ def mock_loader(tmp_path_factory):
     folder = tmp_path_factory.mktemp("loader")
     library = harness.build_plugin(ROOT / "tests" / "plugins" / "mock_opencl.c", folder)
     library.rename(folder / "libOpenCL.so.1")
-    # MPI's survey of the hardware would ask the mock more than it can answer.
+    # mpirun's survey of the hardware would ask the mock more than it can answer.
     environment = {"LD_LIBRARY_PATH": str(folder), "HWLOC_COMPONENTS": "-opencl"}
     return lambda letters: environment | {"MOCK_DEVICES": letters}
 
@@ -101,6 +101,8 @@ def test_the_back_end_compiles_to_a_refusal_without_the_headers(tmp_path):
     flags = ["-D_GNU_SOURCE", "-DAU_WITHOUT_OPENCL", f"-I{tmp_path}", "-I.", "-Icore/include"]
     sources = sorted(ROOT.glob("core/backend/opencl/*.c"))
     library = tmp_path / "opencl.so"
-    subprocess.run(["cc", *flags, "-shared", "-fPIC", "-o", library, *sources], cwd=ROOT, check=True)
+    subprocess.run(
+        ["cc", *flags, "-shared", "-fPIC", "-o", library, *sources], cwd=ROOT, check=True
+    )
     assert b"built without OpenCL" in library.read_bytes()
     assert b"libOpenCL" not in library.read_bytes()

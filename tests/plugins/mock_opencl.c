@@ -60,4 +60,4 @@ UNUSED(EnqueueReadBuffer) UNUSED(EnqueueWriteBuffer) UNUSED(CreateProgramWithSou
 UNUSED(BuildProgram) UNUSED(GetProgramBuildInfo) UNUSED(ReleaseProgram) UNUSED(GetKernelInfo)
 UNUSED(CreateKernelsInProgram) UNUSED(GetKernelWorkGroupInfo) UNUSED(SetKernelArg)
 UNUSED(ReleaseKernel) UNUSED(EnqueueNDRangeKernel) UNUSED(Finish)
-// clang-format on
+    // clang-format on
