@@ -97,7 +97,7 @@ $(BUILD)/obj/$(1)/sources.o: $(2) tools/embed.sh $(BUILD)/settings
 	@mkdir -p $$(@D)
 	@sh tools/embed.sh $(2) | $$(CC) -Icore/include $$(PLUGIN_FLAGS) -x c -c -o $$@ -
 endef
-$(eval $(call embed,core,$(wildcard core/include/aureole/*.h core/*/kernels/*.h templates/*)))
+$(eval $(call embed,core,$(wildcard core/include/aureole/*.h core/*/kernels/*.h tools/templates/*)))
 
 define plugin
 $(call plugin_file,$(1)): $(call objects,$(wildcard $(1).c $(1)/*.c)) \

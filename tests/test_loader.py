@@ -8,7 +8,8 @@ import scaffold
 
 HEADERS = harness.BUILD / "include"
 FROZEN = harness.ROOT / "tests" / "frozen" / "1.0"
-METRIC = (harness.ROOT / "templates" / "metric.c").read_text()
+TEMPLATES = harness.ROOT / "tools" / "templates"
+METRIC = (TEMPLATES / "metric.c").read_text()
 
 
 def build(source, library, headers=HEADERS):
@@ -51,7 +52,7 @@ def test_a_file_that_is_no_plugin_is_refused(tmp_path):
 
 
 def test_a_plugin_of_another_kind_is_refused(tmp_path):
-    build((harness.ROOT / "templates" / "angles.c").read_text(), tmp_path / "mine.so")
+    build((TEMPLATES / "angles.c").read_text(), tmp_path / "mine.so")
     assert_refused(tmp_path, "of the kind angles, not metric")
 
 

@@ -10,8 +10,6 @@ import pytest
 import scaffold
 from scaffold import shell
 
-pytestmark = pytest.mark.packaging
-
 # An unoptimised build is several times quicker to make, and the runs here are tiny.
 QUICK = ["OPTIMISE=-O0", "ARCH=native", "CC=cc", "CFLAGS="]
 

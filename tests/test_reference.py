@@ -6,7 +6,7 @@ import json
 import harness
 import pytest
 
-EXAMPLES = sorted([*harness.CONFIGS.rglob("*.json"), *harness.ROOT.glob("templates/*.json")])
+EXAMPLES = sorted([*harness.CONFIGS.rglob("*.json"), *harness.ROOT.glob("tools/templates/*.json")])
 
 
 @pytest.fixture(scope="module")

@@ -35,8 +35,8 @@ uninstall:
 	  [ ! -d "$(TARGET)/$$part/aureole" ] || find "$(TARGET)/$$part/aureole" -type d -empty -delete; done
 
 ARCHIVE = $(BUILD)/aureole-$(VERSION).tar.gz
-SHIPPED = $(wildcard Makefile *.md LICENSE* *.ini *.toml .ci .clang-* .gitignore) \
-          configs core docs plugins problems templates tests tools
+SHIPPED = $(wildcard Makefile *.md LICENSE* .*.ini .*.toml .ci .clang-* .gitignore) \
+          configs core docs plugins problems tests tools
 dist:
 	@mkdir -p $(BUILD)
 	@tar --create --gzip --file $(ARCHIVE) --transform 's,^,aureole-$(VERSION)/,S' --sort=name \
@@ -49,7 +49,7 @@ FROZEN = tests/frozen/$(basename $(VERSION))
 .PHONY: freeze freeze-checkpoint
 freeze: freeze-checkpoint
 	@mkdir -p $(FROZEN)
-	cp -R core/include templates $(FROZEN)
+	cp -R core/include tools/templates $(FROZEN)
 
 # The configuration is that of the first release, unless this one has its own.
 freeze-checkpoint: all

@@ -56,7 +56,7 @@ reference: all
 	AUREOLE_PLUGIN_PATH= $(BUILD)/bin/aureole plugins --markdown > docs/reference/plugins.md
 
 # The frozen copies under tests/ must stay as they were released.
-C_FILES = $(shell find core plugins problems templates tests -name '*.[ch]' \
+C_FILES = $(shell find core plugins problems tests tools -name '*.[ch]' \
                   -not -path 'tests/frozen/*' | sort)
 LINTED = $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#define TEMPLATES "templates/"
+#define TEMPLATES "tools/templates/"
 
 enum { LONGEST_NAME = 60 };
 
