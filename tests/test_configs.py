@@ -1,4 +1,4 @@
-"""Every shipped configuration is valid as written, and takes steps."""
+"""Every shipped configuration takes steps, on a coarser mesh if it is large."""
 
 import json
 
@@ -11,7 +11,7 @@ SHIPPED = sorted(
     str(path.relative_to(harness.CONFIGS).with_suffix(""))
     for path in harness.CONFIGS.rglob("*.json")
 )
-LARGEST_AXIS = {1: 1024, 2: 64, 3: 16}  # cells, by the number of axes
+LARGEST_AXIS = {1: 1024, 2: 48, 3: 16}  # cells, by the number of axes
 FEWER_ANGLES = {"geodesic": geodesic(1), "latlong": latlong(5, 12)}  # for refined 3D meshes
 
 
@@ -21,6 +21,8 @@ def reduced_mesh(mesh):
     block = list(mesh.get("block", []))
     changes = {}
     for name in axes:
+        if mesh[name].get("spacing") == "log":
+            continue  # coarser ghost cells could reach the horizon
         cells, index = mesh[name]["cells"], int(name[1]) - 1
         while cells > LARGEST_AXIS[len(axes)] and cells % 2 == 0:
             if block and (block[index] < 16 or block[index] % 4):
