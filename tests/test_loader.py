@@ -4,6 +4,7 @@ import shutil
 
 import harness
 import pytest
+
 import scaffold
 
 HEADERS = harness.BUILD / "include"

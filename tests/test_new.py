@@ -5,6 +5,7 @@ import functools
 import harness
 import numpy as np
 import pytest
+
 import scaffold
 
 

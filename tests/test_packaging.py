@@ -7,6 +7,7 @@ import tarfile
 
 import harness
 import pytest
+
 import scaffold
 from scaffold import shell
 

@@ -160,7 +160,6 @@ def test_mistakes_get_a_message(arguments, reason, box, capsys):
     assert reason in capsys.readouterr().err
 
 
-@pytest.mark.packaging
 def test_pip_installs_a_command_that_needs_only_the_directory(box, tmp_path):
     if os.environ.get("CI") != "true":
         pytest.importorskip("pip")

@@ -10,6 +10,7 @@ import sys
 
 import harness
 import pytest
+
 import scaffold
 
 TUTORIALS = sorted((harness.ROOT / "docs" / "tutorials").glob("*.md"))
