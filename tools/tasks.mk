@@ -79,6 +79,7 @@ lint-python:
 format:
 	@$(SETUP) install lint
 	@clang-format -i $(C_FILES)
+	@$(IN_PYTHON) lint -m ruff check --select I --fix
 	@$(IN_PYTHON) lint -m ruff format
 
 # Each tests/fuzz/NAME.c is a libFuzzer target, which starts from the files of tests/fuzz/NAME/.
