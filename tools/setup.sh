@@ -157,7 +157,10 @@ install_for() {
   install_packages
   case $1 in
   lint) python_for lint >/dev/null || pip_install $lint_tools ;;
-  ci) pip_install $lint_tools $readers ;;
+  ci) # Debian's h5py fails to load beside a newer numpy, which pip would otherwise bring in.
+    pip_install $lint_tools $readers "numpy==$($system_python -c 'import numpy
+print(numpy.__version__)')"
+    ;;
   esac
 }
 
