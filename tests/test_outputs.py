@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import pty
+import struct
 import subprocess
 
 import h5py
@@ -54,6 +55,22 @@ def test_snapshot_has_the_layout_of_athena(run):
         resolved = json.loads(path.with_name("config.json").read_text())
         assert json.loads(file["Configuration"][()]) == resolved
     assert resolved["fluid"]["riemann"] == "hlle"
+
+
+def test_attributes_can_be_read_without_the_library(run):
+    """Blacklight walks the root's header in one pass, and leaves a chunk at its first link."""
+    path = run(BOX, LINE).folder / "out.00000.athdf"
+    content, names = path.read_bytes(), set()
+    (header,) = struct.unpack_from("<Q", content, 64)
+    version, messages = struct.unpack_from("<BxH", content, header)
+    position = header + 16
+    for _ in range(messages):
+        kind, size = struct.unpack_from("<HH", content, position)
+        body = content[position + 8 : position + 8 + size]
+        position = struct.unpack_from("<Q", body)[0] if kind == 16 else position + 8 + size
+        if kind == 12:
+            names.add(body[8:].split(b"\0")[0].decode())
+    assert (version, names) == (1, set(harness.Snapshot(path).attributes))
 
 
 def test_snapshots_and_slices_hold_the_right_cells_on_any_ranks(run):
