@@ -182,6 +182,11 @@ def flip_bit(dataset, fraction):
     return damage
 
 
+def spoil_names(path):
+    """Damages the heap in which a large group keeps the names of its members."""
+    path.write_bytes(path.read_bytes().replace(b"ledger.mass_floors", b"ledger.mass_floorz"))
+
+
 def zero_metadata(path):
     with path.open("r+b") as file:
         file.seek(60)
@@ -193,6 +198,7 @@ def zero_metadata(path):
     [
         (truncate, "truncated", 1),
         (zero_metadata, "not a whole", 1),
+        (spoil_names, "not a whole", 1),
         (flip_bit("fields/ledger.mass_boundary", 0.99), "of fields/ledger.mass_boundary", 2),
         (flip_bit("numbers/run.time", 0), "header", 1),
         (flip_bit("configuration", 0.5), "header", 1),

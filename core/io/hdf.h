@@ -71,7 +71,7 @@ void au_hdf_read(AuHdfFile *file, AuHdfArray part, void *values);
 int64_t au_hdf_read_attribute(AuHdfFile *file, const char *name);
 /* The caller frees it. Empty after a failure. */
 char *au_hdf_read_text(AuHdfFile *file, const char *name);
-/* The sorted names in a group, for au_names_free; none if there is no such group. */
+/* The names in a group, in any order, for au_names_free. */
 char **au_hdf_members(AuHdfFile *file, const char *group);
 
 /* --- Both ------------------------------------------------------------------------------------- */

@@ -2,7 +2,7 @@
 #include "core/base/memory.h"
 #include "core/io/hdf_private.h"
 
-enum { MAX_TEXT_BYTES = 1 << 28, MAX_NAME_BYTES = 512 };
+enum { MAX_TEXT_BYTES = 1 << 28 };
 
 AuHdfFile *au_hdf_open(const char *path) {
   AuHdfFile *file = au_hdf_new();
@@ -89,17 +89,21 @@ char *au_hdf_read_text(AuHdfFile *file, const char *name) {
   return text;
 }
 
+typedef AU_ARRAY(char *) Names;
+
+static herr_t add_name(hid_t group, const char *name, const H5L_info_t *link, void *names) {
+  (void)group;
+  (void)link;
+  AU_APPEND(*(Names *)names, au_format("%s", name));
+  return 0;
+}
+
 char **au_hdf_members(AuHdfFile *file, const char *group) {
-  H5G_info_t about = {0};
-  if (au_hdf_usable(file) && au_hdf_check(file, H5Lexists(file->id, group, H5P_DEFAULT)) > 0) {
-    au_hdf_check(file, H5Gget_info_by_name(file->id, group, &about, H5P_DEFAULT));
-  }
-  AU_ARRAY(char *) names = {0};
-  for (hsize_t n = 0; n < about.nlinks && au_hdf_usable(file); n++) {
-    char name[MAX_NAME_BYTES] = "";
-    au_hdf_check(file, H5Lget_name_by_idx(file->id, group, H5_INDEX_NAME, H5_ITER_INC, n, name,
-                                          sizeof name, H5P_DEFAULT));
-    AU_APPEND(names, au_format("%s", name));
+  Names names = {0};
+  if (au_hdf_usable(file)) {
+    /* For any other order HDF5 1.10 builds a table, and crashes on it if the group is damaged. */
+    au_hdf_check(file, H5Literate_by_name(file->id, group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL,
+                                          add_name, &names, H5P_DEFAULT));
   }
   AU_APPEND(names, NULL);
   return names.items;
