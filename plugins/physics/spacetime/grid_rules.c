@@ -13,10 +13,11 @@ static const double angle_tolerance = 1e-4;
 
 /* The axis that measures the distance or angle from the polar axis, and the azimuth; or -1. */
 static int polar_axis(const Spacetime *self) {
-  static const int axes[] = {[AU_COORDINATES_CARTESIAN] = -1,
-                             [AU_COORDINATES_CYLINDRICAL] = 0,
-                             [AU_COORDINATES_SPHERICAL] = 1};
-  return axes[self->service.traits.coordinates];
+  const AuCoordinates coordinates = self->service.traits.coordinates;
+  if (coordinates == AU_COORDINATES_CARTESIAN) {
+    return -1;
+  }
+  return coordinates == AU_COORDINATES_SPHERICAL ? 1 : 0;
 }
 
 static int azimuth_axis(const Spacetime *self) {

@@ -73,7 +73,7 @@ def beams_curvilinear(trial: Trial) -> list[Row]:
     changes: dict[str, Any] = {
         **cells(*[trial.size(quick=8, full=16)] * 3),
         "mesh.block": [trial.size(quick=4, full=8)] * 3,
-        **latlong(*trial.size(quick=(5, 12), full=(12, 24))),
+        **latlong(*trial.size(quick=(5, 12), full=(9, 20))),
         "problem.sources.0.radius": trial.size(quick=0.25, full=0.125),
     }
     everything = list(itertools.product(GEOMETRIES, GEOMETRIES))
@@ -95,12 +95,13 @@ def beams_curvilinear(trial: Trial) -> list[Row]:
 def beams_snake(trial: Trial) -> list[Row]:
     """A straight beam on a sinuous grid. With the `coordinate` tetrad it must turn through the
     angular grid, and spreads as it does; with the `cartesian` one it need not. The last row is the
-    beam's width with MAPR over that with donor cells. The paper has 128² cells and 4842 angles."""
+    beam's width with MAPR over that with donor cells. The paper has 128² cells and 4842 angles;
+    here the source and its cone are twice as wide, to span several cells and bins."""
     changes = {
-        **cells(*[trial.size(quick=24, full=48)] * 2),
-        "radiation.angles.level": trial.size(quick=6, full=10),
-        "problem.sources.0.radius": trial.size(quick=0.05, full=0.025),
-        "problem.sources.0.half_angle": trial.size(quick=10, full=5),
+        **cells(*[trial.size(quick=24, full=32)] * 2),
+        "radiation.angles.level": trial.size(quick=6, full=8),
+        "problem.sources.0.radius": 0.05,
+        "problem.sources.0.half_angle": 10,
         "time.end": 0.9,
     }
     rows = []
@@ -117,12 +118,12 @@ def beams_snake(trial: Trial) -> list[Row]:
     ]
 
 
-def equatorial_size(trial: Trial, radial: int) -> dict[str, Any]:
-    """Changes that coarsen one of the paper's slabs about the equator. The quick run is flat."""
+def equatorial_size(trial: Trial, n_zeta: int) -> dict[str, Any]:
+    """Changes that coarsen one of the paper's slabs about the equator. The quick run is 2D."""
     if trial.full:
-        return {**cells(radial, 3, 128), **latlong(5, 64)}
+        return {**cells(16, 3, 48), **latlong(n_zeta, 48)}
     return {
-        "mesh.x1.cells": radial // 2,
+        "mesh.x1.cells": 16,
         "mesh.x2": None,
         "mesh.x3.cells": 64,
         **latlong(3, 32),
@@ -138,13 +139,14 @@ def beams_schwarzschild(trial: Trial) -> list[Row]:
     30° to it. The orbit is unstable, so the rays fan out and the beam with them. The paper has
     54×5×256 cells with 15×128 angles, and 5×64×128 with 16×32."""
     left, right = trial.panels(2)
-    # Wider cells have wider ghosts, which must stay outside the horizon.
-    changes = {**equatorial_size(trial, 28), "mesh.x1.min": trial.size(quick=2.35, full=2.2)}
+    # Wider cells have wider ghosts, which must stay outside the horizon. With the cylindrical
+    # tetrad, three bands of latitude are too few to hold the beam on its orbit.
+    changes = {**equatorial_size(trial, 7), "mesh.x1.min": 2.3}
     equatorial = Beam(trial, "paper/beam_schwarzschild_equatorial", changes)
     equatorial.draw(left, "Equatorial", (0, 2))
     changes = {
-        **cells(*trial.size(quick=(3, 12, 24), full=(3, 32, 64))),
-        **latlong(*trial.size(quick=(6, 14), full=(16, 30))),
+        **cells(*trial.size(quick=(3, 12, 24), full=(3, 24, 48))),
+        **latlong(*trial.size(quick=(6, 14), full=(12, 26))),
     }
     inclined = Beam(trial, "paper/beam_schwarzschild_inclined", changes)
     inclined.draw(right, "Inclined, at r = 3", (1, 2))
@@ -160,7 +162,7 @@ def beams_kerr(trial: Trial) -> list[Row]:
     crosses the horizon. The paper has 62×5×256 cells and 15×128 angles."""
     rows = []
     for sense, axes in zip(("prograde", "retrograde"), trial.panels(2), strict=True):
-        beam = Beam(trial, f"paper/beam_kerr_{sense}", equatorial_size(trial, 32))
+        beam = Beam(trial, f"paper/beam_kerr_{sense}", equatorial_size(trial, 3))
         rows += beam_rows(sense, beam.errors(trial), reduced(beam))
         beam.draw(axes, sense.capitalize(), (0, 2))
     return rows
@@ -173,7 +175,7 @@ def beams_refined(trial: Trial) -> list[Row]:
     difference over the peak, from three cells before the strip. Light that moves backwards would
     show as a flux below that of the most oblique bin. Behind the strip the power through each
     column of cells is compared with that emitted."""
-    count = trial.size(quick=24, full=96)
+    count = trial.size(quick=24, full=48)
     source = {"center": [0.15, 0.25, 0], "radius": 0.1, "direction": [6, 1, 0], "half_angle": 8}
     changes = {
         **cells(2 * count, count),
