@@ -1,12 +1,13 @@
 /* libFuzzer target for the `table` opacity: any text is either refused with a message, or gives
  * finite, non-negative coefficients everywhere. The length of the input picks the options. */
-#include "core/loader/loader.h"
-
 #include <aureole/opacity.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* The plugin is linked in, so that it is instrumented too. */
+extern const AuPlugin au_plugin;
 
 enum { MAX_BLOCKS = 16, STATES = 7 };
 
@@ -84,9 +85,7 @@ static void check_look_ups(const AuOpacityInterface *interface, const void *self
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  static const AuPlugin *plugin;
-  plugin = plugin ? plugin : au_loader_open("opacity", "table", &(AuError){0});
-  require(plugin != NULL);
+  const AuPlugin *plugin = &au_plugin;
   Trial trial = {0};
   const AuHost host = {sizeof host, &trial, refuse, note, allocate, read_text};
   trial.text = memcpy(allocate(&host, size + 1, 1), data, size);
