@@ -1,6 +1,7 @@
 /* A Fishbone-Moncrief torus in a thin atmosphere, as in White et al. (2023). The gas has uniform
- * entropy, and shares the torus's enthalpy with radiation at its own temperature. The field is one
- * poloidal loop, from A_phi = max(rho / rho_peak - field_cutoff, 0). */
+ * entropy, alone or with the radiation, and shares the torus's enthalpy with radiation at its own
+ * temperature. The field is one poloidal loop, from A_phi = max(rho / rho_peak - field_cutoff, 0).
+ */
 #include "accretion.h"
 #include "fishbone_moncrief.h"
 
@@ -15,6 +16,7 @@ typedef struct {
   double rho_atmosphere;
   double pgas_atmosphere;
   AuList radii;
+  int entropy;
   const AuSetting *setting;
   FishboneMoncrief solution;
   double a_rad;            /* 0 without radiation */
@@ -24,10 +26,14 @@ typedef struct {
   Accretion accretion;
 } Torus;
 
+enum { ENTROPY_OF_GAS, ENTROPY_IN_ALL };
+
 static const AuOption options[] = {
     AU_NUMBER(Torus, r_edge, .range = "(1, inf)", .help = "Radius of the inner edge"),
     AU_NUMBER(Torus, r_peak, .range = "(1, inf)", .help = "Radius of the pressure maximum"),
     AU_NUMBER(Torus, rho_peak, .fallback = "1", .range = "(0, inf)", .help = "Density there"),
+    AU_CHOICE(Torus, entropy, .choices = "gas|total", .fallback = "\"gas\"",
+              .help = "What is uniform; with radiation, only total entropy gives an equilibrium"),
     AU_NUMBER(Torus, beta, .optional = true, .range = "(0, inf)",
               .help = "Largest gas plus radiation pressure over largest magnetic pressure"),
     AU_NUMBER(Torus, field_cutoff, .fallback = "0.2", .range = "(0, 1)",
@@ -68,12 +74,33 @@ typedef struct {
   double u_phi;
 } TorusGas;
 
+/* With y = 4 a_rad T^3 / (3 rho), h - 1 is (n + 1 + y) T and the entropy (n - 3) log T + log y + y.
+ * Newton's method in log y keeps that at the peak's value. */
+static TorusGas with_total_entropy(const Torus *self, TorusOrbit orbit) {
+  const double peak = self->peak_temperature;
+  const double peak_y = 4 * self->a_rad * peak * peak * peak / (3 * self->rho_peak);
+  const double heat = expm1(orbit.log_enthalpy);
+  const double n = self->index;
+  double y = peak_y;
+  double change = 1;
+  for (int i = 0; i < 100 && fabs(change) > 1e-12; i++) {
+    const double excess = (n - 3) * log(heat / (n + 1 + y) / peak) + log(y / peak_y) + y - peak_y;
+    change = excess / (1 + y + (3 - n) * y / (n + 1 + y));
+    y *= exp(-change);
+  }
+  const double temperature = heat / (n + 1 + y);
+  return (TorusGas){4 * self->a_rad * pow(temperature, 3) / (3 * y), temperature, orbit.u_phi};
+}
+
 /* Solves h - 1 = (n + 1) T + 4 a_rad T^4 / (3 rho), with rho = rho_peak (T / T_peak)^n. */
 static TorusGas torus_at(const Torus *self, double r, double cosine) {
   const TorusOrbit orbit =
       r > self->r_edge ? torus_orbit(&self->solution, r, cosine) : (TorusOrbit){0};
   if (!(orbit.log_enthalpy > 0)) {
     return (TorusGas){0};
+  }
+  if (self->entropy == ENTROPY_IN_ALL && self->a_rad > 0) {
+    return with_total_entropy(self, orbit);
   }
   const double peak = self->peak_temperature;
   const double of_radiation = 4 * self->a_rad * peak * peak * peak * peak / (3 * self->rho_peak);

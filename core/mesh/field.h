@@ -107,6 +107,26 @@ static inline double *au_value(AuField mapped, int block, int i, int j, int k, i
   return au_address(mapped, (AuCell){block, i, j, k, 1}, component);
 }
 
+/* The single cell after `cell` in `box`, which goes on to the next block after the last. */
+static inline AuCell au_next_cell(AuCell cell, AuBox box) {
+  if (++cell.i == box.upper[0]) {
+    cell.i = box.lower[0];
+    if (++cell.j == box.upper[1]) {
+      cell.j = box.lower[1];
+      if (++cell.k == box.upper[2]) {
+        cell.k = box.lower[2];
+        cell.block++;
+      }
+    }
+  }
+  return cell;
+}
+
+/* A loop on the host over `box`, a variable, in every block of the pack. */
+#define AU_FOR_CELLS(cell, pack, box)                                                              \
+  for (AuCell cell = {0, (box).lower[0], (box).lower[1], (box).lower[2], 1};                       \
+       (cell).block < (pack)->block_count; (cell) = au_next_cell(cell, box))
+
 /* A block's cells and `halo` layers around them on the active axes. */
 AuBox au_block_box(const AuGrid *grid, int halo);
 /* The indices that a field stores: its halo, and a single one along a collapsed axis. */

@@ -69,6 +69,7 @@ void fluid_add_fields(Fluid *fluid) {
     fluid->counter_names[n] = ledger_columns[GAS_COUNTERS + n].name;
   }
   fluid->held = AU_NO_FIELD;
+  fluid->service.borrowed_heat = AU_NO_FIELD;
   add_scratch_fields(fluid);
   if (evolves) {
     fluid_add_workspace(fluid);

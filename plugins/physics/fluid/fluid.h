@@ -76,26 +76,6 @@ typedef struct {
   double divergence_scale; /* 1 / the largest field, while an output is made */
 } Fluid;
 
-/* The single cell after `cell` in `box`, which goes on to the next block after the last. */
-static inline AuCell next_cell(AuCell cell, AuBox box) {
-  if (++cell.i == box.upper[0]) {
-    cell.i = box.lower[0];
-    if (++cell.j == box.upper[1]) {
-      cell.j = box.lower[1];
-      if (++cell.k == box.upper[2]) {
-        cell.k = box.lower[2];
-        cell.block++;
-      }
-    }
-  }
-  return cell;
-}
-
-/* A loop on the host over `box`, a variable, in every block of the pack. */
-#define FOR_EACH_CELL(cell, pack, box)                                                             \
-  for (AuCell cell = {0, (box).lower[0], (box).lower[1], (box).lower[2], 1};                       \
-       (cell).block < (pack)->block_count; (cell) = next_cell(cell, box))
-
 /* fields.c */
 void fluid_add_fields(Fluid *fluid);
 

@@ -7,7 +7,7 @@ static void set_gas(Survey *survey) {
   const AuField primitive = au_field(pack, survey->fluid->service.primitive);
   const AuField mapped = au_field_map(pack, primitive, AU_READ_WRITE);
   const AuBox box = au_block_box(pack->grid, 0);
-  FOR_EACH_CELL (cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     survey_gas(survey, cell, cell, mapped);
   }
   au_field_unmap(pack, primitive, AU_READ_WRITE, mapped);
@@ -19,7 +19,7 @@ static void set_potential(Survey *survey) {
   const AuField mapped = au_field_map(pack, edges, AU_WRITE);
   for (int axis = 0; axis < 3; axis++) {
     const AuBox box = fluid_edge_box(pack->grid, axis);
-    FOR_EACH_CELL (edge, pack, box) {
+    AU_FOR_CELLS (edge, pack, box) {
       *au_address(mapped, edge, axis) = survey_potential(survey, edge, axis);
     }
   }
@@ -32,7 +32,7 @@ static void set_uniform_field(const Survey *survey) {
   const AuField mapped = au_field_map(pack, field, AU_READ_WRITE);
   for (int axis = 0; axis < 3; axis++) {
     const AuBox box = fluid_face_box(pack->grid, axis);
-    FOR_EACH_CELL (face, pack, box) {
+    AU_FOR_CELLS (face, pack, box) {
       *au_address(mapped, face, axis) = survey_uniform_flux(survey, face, axis);
     }
   }

@@ -94,7 +94,7 @@ static AuStatus fill_kept_cells(const Fluid *fluid, AuPack *pack) {
   }
   Survey survey = survey_begin(fluid, pack);
   const AuBox box = au_block_box(pack->grid, pack->grid->ghosts);
-  FOR_EACH_CELL (cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     if (!evolves || is_fixed_ghost(pack, cell)) {
       fill_cell(&survey, &state, cell);
     }
@@ -111,7 +111,7 @@ static AuStatus fill_held_table(const Fluid *fluid, AuPack *pack) {
   const AuField mapped = au_field_map(pack, table, AU_WRITE);
   Survey survey = survey_begin(fluid, pack);
   const AuBox box = au_block_box(pack->grid, 1);
-  FOR_EACH_CELL (cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     const AuCell origin = origin_of(pack, cell);
     const bool held = survey_is_held(&survey, origin);
     *au_address(mapped, cell, HELD_FLAG) = held ? 1.0 : 0.0;

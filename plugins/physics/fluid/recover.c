@@ -11,10 +11,12 @@ static GasRecoverArgs recover_args(const Fluid *fluid, const AuPack *pack, int r
                          .cells = au_field(pack, fluid->spacetime->cells),
                          .held = au_field(pack, fluid->held),
                          .ledger = au_field(pack, fluid->ledger),
+                         .borrowed_heat = au_field(pack, fluid->service.borrowed_heat),
                          .sides = pack->side_table,
                          .alarm = pack->alarm,
                          .law = fluid->law,
                          .floors = fluid->floors,
+                         .borrows = fluid->service.borrowed_heat != AU_NO_FIELD,
                          .holds = fluid->held != AU_NO_FIELD};
   memcpy(args.faults, fluid->faults, sizeof(args.faults));
   return args;

@@ -23,6 +23,11 @@ typedef struct FluidService {
   AuFieldId primitive; /* with all ghosts; carried, or a table if the gas does not evolve */
   AuFieldId conserved; /* evolved; AU_NO_FIELD if the gas does not evolve */
 
+  /* A module that exchanges heat with the gas may set this, in `connect`, to a scratch field of its
+   * own. Recovery then writes there the Killing energy that the pressure floor alone has added, for
+   * that module to take back from its side, and small shortfalls call for no flux correction. */
+  AuFieldId borrowed_heat;
+
   /* Recovers the primitives again, with floors, excision and held cells, after another module has
    * changed the stage's target. */
   void (*recover)(const struct FluidService *self, AuPack *pack, const AuStage *stage);

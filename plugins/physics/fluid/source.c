@@ -50,7 +50,7 @@ static void add_to_cell(const Fluid *fluid, AuPack *pack, const AuStage *stage, 
 
 void fluid_add_source(const Fluid *fluid, AuPack *pack, const AuStage *stage) {
   const AuBox box = au_block_box(pack->grid, 0);
-  FOR_EACH_CELL (cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     if (value_at(pack, fluid->spacetime->cells, cell, GEOMETRY_EXCISED) == 0.0) {
       add_to_cell(fluid, pack, stage, cell);
     }

@@ -158,6 +158,7 @@ void fluid_try_update(void *context, AuPack *pack, const AuStage *stage) {
                              .troubled = au_field(pack, fluid->troubled),
                              .stage = gas_stage(fluid, stage),
                              .floors = fluid->floors,
+                             .borrows = fluid->service.borrowed_heat != AU_NO_FIELD,
                              .holds = fluid->held != AU_NO_FIELD};
   au_launch(pack, &gas_find_troubled_kernel, &args, au_block_box(fluid->grid, 0));
   fluid_end_work(&job.work);

@@ -85,6 +85,7 @@ static void couple(void *context, AuPack *pack, const AuStage *stage) {
   const ExchangeArgs args = {.fields = own.fields,
                              .matter_fields = gas.fields,
                              .conserved = au_field_register(pack, fluid->conserved, stage->target),
+                             .borrowed_heat = au_field(pack, fluid->borrowed_heat),
                              .coupling_self = self->uploads.coupling_self,
                              .repair = own.repair,
                              .matter = gas.matter,
@@ -123,6 +124,8 @@ static void add_matter_tasks(Radiation *self) {
   const char *gas_ready = self->fluid->evolves ? FLUID_TASK_RECOVER : FLUID_TASK_GHOSTS_READY;
   add_task(self, (AuTaskSpec){TASK_COUPLE, couple, .after = {AU_TASK_EXPLICIT_DONE, gas_ready}});
   if (self->fluid->evolves) {
+    const AuFieldSpec heat = {.name = "radiation.borrowed_heat", .components = 1};
+    self->fluid->borrowed_heat = au_sim_add_field(self->sim, &heat);
     add_task(self, (AuTaskSpec){"radiation.recover_gas", recover_gas, .after = {TASK_COUPLE}});
   }
   const AuProgram program = {

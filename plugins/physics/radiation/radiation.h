@@ -39,7 +39,7 @@ typedef struct {
   RadiationOptions *options; /* NULL in a run without radiation */
   AuSim *sim;
   SpacetimeService *spacetime;
-  const FluidService *fluid; /* NULL in vacuum */
+  FluidService *fluid; /* NULL in vacuum */
   const ProblemService *problem;
 
   int bin_count;

@@ -1,31 +1,8 @@
-/* Visiting the cells of a pack on the host, at set-up. */
+/* The geometry of a pack's cells on the host, at set-up. */
 #ifndef PLUGINS_PHYSICS_RADIATION_SITES_H
 #define PLUGINS_PHYSICS_RADIATION_SITES_H
 
 #include "plugins/physics/spacetime/service.h"
-
-/* The cell after `cell` in a box of each of the pack's blocks; start from first_cell(). */
-static inline AuCell next_cell(AuCell cell, AuBox box) {
-  if (++cell.i == box.upper[0]) {
-    cell.i = box.lower[0];
-    if (++cell.j == box.upper[1]) {
-      cell.j = box.lower[1];
-      if (++cell.k == box.upper[2]) {
-        cell.k = box.lower[2];
-        cell.block++;
-      }
-    }
-  }
-  return cell;
-}
-
-static inline AuCell first_cell(AuBox box) {
-  return (AuCell){0, box.lower[0], box.lower[1], box.lower[2], 1};
-}
-
-#define FOR_CELLS(cell, pack, box)                                                                 \
-  for (AuCell cell = first_cell(box); (cell).block < (pack)->block_count;                          \
-       (cell) = next_cell(cell, box))
 
 enum { AT_CENTRE = -1 };
 

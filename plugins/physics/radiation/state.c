@@ -138,7 +138,7 @@ static AuStatus fill_field(Filling *filling, AuField field, bool ghosts) {
   filling->bins = AU_NEW(double, filling->self->bin_count);
   const AuBox box = au_block_box(pack->grid, ghosts ? AU_ALL_GHOSTS : 0);
   AuStatus status = AU_OK;
-  FOR_CELLS(cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     if (status == AU_OK && (!ghosts || is_fixed_ghost(pack, cell))) {
       status = fill_cell(filling, cell);
     }

@@ -45,7 +45,7 @@ static void fill_crossings(const Tables *tables, int axis) {
   box.upper[axis] += au_stride(tables->turning, axis) != 0;
   const AuField stored = au_field(pack, self->spacetime->faces[axis]);
   const AuField faces = au_field_map(pack, stored, AU_READ);
-  FOR_CELLS(cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     AuPoint point;
     const double measure = *au_address(faces, cell, GEOMETRY_MEASURE);
     if (measure > 0.0 && locate_cell(self->spacetime, pack, cell, axis, &point)) {
@@ -136,7 +136,7 @@ static AuStatus fill_cells(const Tables *tables, bool *turns) {
   const AuPack *pack = tables->pack;
   const AuBox box = au_field_box(pack->grid, &pack->specs[self->frames]);
   const AuBox interior = au_block_box(pack->grid, 0);
-  FOR_CELLS(cell, pack, box) {
+  AU_FOR_CELLS (cell, pack, box) {
     AuPoint point;
     const bool regular = locate_cell(self->spacetime, pack, cell, AT_CENTRE, &point);
     const bool evolved =

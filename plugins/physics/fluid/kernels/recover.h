@@ -13,6 +13,7 @@ typedef struct {
   AuField cells;
   AuField held;
   AuField ledger;
+  AuField borrowed_heat;
   AuField sides;
   AuField alarm;
   GasLaw law;
@@ -20,6 +21,7 @@ typedef struct {
   double ledger_weight;
   int faults[GAS_FAULTS];
   AuFlag holds;
+  AuFlag borrows;
   int axis; /* with `upper`, the side of gas_conserve_ghosts */
   int upper;
 } GasRecoverArgs;
@@ -139,13 +141,20 @@ AU_FUNCTION void recover_cells(const GasRecoverArgs *args, GasLaw law, AuCell ce
   const AuMask mass_added = fixes.of[FIX_DENSITY] | fixes.of[FIX_SIGMA] | fixes.of[FIX_UNSOLVED];
   why.fixed = mass_added | fixes.of[FIX_PRESSURE] | fixes.of[FIX_LORENTZ];
   why.mass_stays = ordinary & au_not(mass_added);
+  AuReal heat = au_real(0.0);
   if (au_any(why.fixed | why.excised | why.held)) {
     excise(args->floors, why.excised, &gas);
     if (au_any(why.held)) {
       hold(args, &metric, cell, why.held, &gas);
     }
-    replace_densities(args, cell, why, &density, conserved_of(law, &metric, &gas));
+    const Conserved limited = conserved_of(law, &metric, &gas);
+    replace_densities(args, cell, why, &density, limited);
+    const AuMask heated = fixes.of[FIX_PRESSURE] & au_not(mass_added | fixes.of[FIX_LORENTZ]);
+    heat = au_select(heated, limited.of[CONSERVED_ENERGY] - density.of[CONSERVED_ENERGY], 0.0);
     count_fixes(args, cell, &fixes);
+  }
+  if (args->borrows) {
+    au_set(args->borrowed_heat, cell, 0, heat);
   }
   primitive_store(args->primitive, cell, &gas, law.magnetic);
 }

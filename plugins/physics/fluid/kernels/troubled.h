@@ -9,6 +9,9 @@
 /* A cell is troubled below this share of a floor. An atmosphere that merely rests on the floors
  * dips under them at every step, and gains nothing from first order. */
 #define TROUBLED_SHARE 0.5
+/* Radiation keeps gas so cold that truncation errors exceed its heat. Where it lends heat, a cell
+ * is troubled only if its pressure is short by more than this times its density. */
+#define TROUBLED_SHORTFALL 1e-4
 
 typedef struct {
   GasTerms gas;
@@ -19,6 +22,7 @@ typedef struct {
   GasStage stage;
   Floors floors;
   AuFlag holds;
+  AuFlag borrows;
 } TroubledArgs;
 
 AU_FUNCTION AuMask would_be_sound(const TroubledArgs *args, GasLaw law, AuCell cell, AuMask where,
@@ -37,9 +41,10 @@ AU_FUNCTION AuMask would_be_sound(const TroubledArgs *args, GasLaw law, AuCell c
   }
   where &= normal.of[CONSERVED_MASS] >= least_rho;
   invert(law, &metric, &normal, where, &state);
+  const AuReal least_pgas = args->borrows ? -TROUBLED_SHORTFALL * state.gas.rho
+                                          : au_real(TROUBLED_SHARE * args->floors.pgas);
   return where & au_not(state.unsolved) & (state.gas.rho >= least_rho) &
-         (state.gas.pgas >= TROUBLED_SHARE * args->floors.pgas) &
-         (state.lorentz <= args->floors.lorentz_max);
+         (state.gas.pgas >= least_pgas) & (state.lorentz <= args->floors.lorentz_max);
 }
 
 /* Excised cells are marked too, since their state is no smooth continuation of the flow. */

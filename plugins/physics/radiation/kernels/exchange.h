@@ -16,6 +16,7 @@ typedef struct {
   RepairFields fields;
   MatterFields matter_fields;
   AuField conserved;
+  AuField borrowed_heat;
   AuField coupling_self;
   Repair repair;
   Matter matter;
@@ -139,6 +140,25 @@ AU_FUNCTION void give_to_gas(const ExchangeArgs *args, const Frame *frame, AuCel
   }
 }
 
+/* Truncation errors scatter the small heat of the gas both ways. The radiation receives every
+ * excess, so it also pays for what the pressure floor has made up, as far as the optical depth of
+ * the step lets it. Otherwise the floor would rectify the errors into a false luminosity. */
+AU_FUNCTION void repay_heat(const ExchangeArgs *args, AuCell cell, AuReal depth) {
+  const AuReal owed = au_get(args->borrowed_heat, cell, 0);
+  if (!au_any((owed > 0.0) & au_live(cell))) {
+    return;
+  }
+  const RepairFields *fields = &args->fields;
+  const AuReal energy =
+      killing_density(fields->intensity, fields->bins, args->repair.bin_count, cell);
+  const AuReal share = au_select((owed > 0.0) & (energy > 0.0),
+                                 au_min(owed / energy, 0.5 * depth / (1.0 + depth)), 0.0);
+  for (int n = 0; n < args->repair.bin_count; n++) {
+    au_set(fields->intensity, cell, n, (1.0 - share) * au_get(fields->intensity, cell, n));
+  }
+  book(fields, &args->repair, cell, LEDGER_FLOORS, -share * energy);
+}
+
 AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingModel *model,
                                   AuCell cell) {
   const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
@@ -154,8 +174,10 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
                                 au_address(args->fields.intensity, cell, 0),
                                 args->fields.intensity.component_stride,
                                 cell.count};
-  const AuMask clamped =
-      local_opacity(&args->matter_fields, &args->matter, &gas, cell).clamped != 0.0;
+  const AuOpacityLanes opacity = local_opacity(&args->matter_fields, &args->matter, &gas, cell);
+  if (args->gas_evolves) {
+    repay_heat(args, cell, (opacity.absorption + opacity.scattering) * frame.lapse * args->dt);
+  }
   const Moments before = to_intensity(args, &frame, &state);
   const AuMask failed = call_coupling(args, model, &state);
   if (args->eddington_fix) {
@@ -166,7 +188,7 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
     cut_bins(&args->fields, &args->repair, &frame, cell, cut);
   }
   count_cells(args->fields.ledger, cell, LEDGER_FAILURE_COUNT, failed & real_gas);
-  count_cells(args->fields.ledger, cell, LEDGER_CLAMP_COUNT, clamped & real_gas);
+  count_cells(args->fields.ledger, cell, LEDGER_CLAMP_COUNT, (opacity.clamped != 0.0) & real_gas);
 }
 
 AU_FUNCTION void radiation_exchange(const ExchangeArgs *args, AuStrip strip) {

@@ -77,6 +77,14 @@ AU_FUNCTION void moments_add(Moments *moments, Bin bin, AuReal intensity) {
   }
 }
 
+AU_FUNCTION AuReal killing_density(AuField intensity, AuField bins, int bin_count, AuCell cell) {
+  AuReal energy = au_real(0.0);
+  for (int n = 0; n < bin_count; n++) {
+    energy += bin_at(bins, n).solid_angle * au_get(intensity, cell, n);
+  }
+  return energy;
+}
+
 /* I from q. Where K vanishes q has been cut, and so has I. */
 AU_FUNCTION AuReal intensity_of(AuReal q, AuReal killing) {
   return au_select(killing == 0.0, 0.0, q / killing);

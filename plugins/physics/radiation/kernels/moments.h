@@ -82,14 +82,6 @@ AU_FUNCTION void radiation_stress(const MomentArgs *args, AuCell cell) {
 }
 AU_KERNEL(radiation_stress, MomentArgs, result);
 
-AU_FUNCTION AuReal killing_density(const MomentArgs *args, AuCell cell) {
-  AuReal energy = au_real(0.0);
-  for (int n = 0; n < args->bin_count; n++) {
-    energy += bin_at(args->bins, n).solid_angle * au_get(args->intensity, cell, n);
-  }
-  return energy;
-}
-
 /* The cell's Killing energy and covariant momentum. */
 AU_FUNCTION void radiation_totals(const MomentArgs *args, AuCell cell) {
   const Frame frame = frame_load(args->frames, args->geometry, cell);
@@ -100,7 +92,8 @@ AU_FUNCTION void radiation_totals(const MomentArgs *args, AuCell cell) {
                 intensity_of(au_get(args->intensity, cell, n), killing_factor(&frame, bin)));
   }
   const AuReal measure = au_get(args->geometry, cell, GEOMETRY_MEASURE);
-  au_set(args->result, cell, 0, measure * killing_density(args, cell));
+  au_set(args->result, cell, 0,
+         measure * killing_density(args->intensity, args->bins, args->bin_count, cell));
   for (int i = 0; i < 3; i++) {
     au_set(args->result, cell, 1 + i, measure * frame_lower(&frame, moments.flux, i));
   }
@@ -108,7 +101,9 @@ AU_FUNCTION void radiation_totals(const MomentArgs *args, AuCell cell) {
 AU_KERNEL(radiation_totals, MomentArgs, result);
 
 AU_FUNCTION void radiation_indicator(const MomentArgs *args, AuCell cell) {
-  au_set(args->result, cell, 0, au_abs(killing_density(args, cell)) + args->offset);
+  au_set(args->result, cell, 0,
+         au_abs(killing_density(args->intensity, args->bins, args->bin_count, cell)) +
+             args->offset);
 }
 AU_KERNEL(radiation_indicator, MomentArgs, result);
 
