@@ -14,9 +14,27 @@ static double block_bytes(const AuSim *sim) {
   return values * sizeof(double);
 }
 
+/* Ghosts between ranks wait in a buffer at either end. The surface between the ranks is taken to be
+ * that of a cube of cells, cut into equal cubes. */
+static double message_bytes(const AuSim *sim, int64_t block_count, int rank_count) {
+  double components = 0.0;
+  for (int n = 0; n < sim->tasks.count; n++) {
+    const AuTransferSpec *transfer = &sim->tasks.items[n].transfer;
+    for (int f = 0; transfer->kind == AU_TRANSFER_GHOSTS && f < transfer->field_count; f++) {
+      components += sim->fields.items[transfer->fields[f]].components;
+    }
+  }
+  const AuGrid *grid = &sim->grid;
+  const double cells = (double)block_count * grid->block[0] * grid->block[1] * grid->block[2];
+  const double cuts = pow(fmin(rank_count, (double)block_count), 1.0 / grid->dimensions) - 1.0;
+  const double surface = grid->dimensions * cuts * pow(cells, 1.0 - 1.0 / grid->dimensions);
+  return 4.0 * surface * grid->ghosts * components * sizeof(double);
+}
+
 double au_sim_memory_estimate(const AuSim *sim, int64_t block_count, int rank_count) {
   const double tree_bytes = (double)block_count * (sizeof(AuLocation) + sizeof(int));
-  return (double)block_count * block_bytes(sim) + rank_count * (process_bytes + tree_bytes);
+  return (double)block_count * block_bytes(sim) + message_bytes(sim, block_count, rank_count) +
+         rank_count * (process_bytes + tree_bytes);
 }
 
 AuStatus au_sim_check_memory(AuSim *sim, const AuTree *tree, AuStatus status) {
