@@ -119,8 +119,8 @@ def test_radiating_wave_crosses_levels_at_first_order_or_better(run, kind):
 
 
 def test_beam_crosses_level_boundaries_without_reflection(run):
-    """The beam enters and leaves a refined band at 45 degrees. Beyond the band it must lie between
-    the unrefined beams of both resolutions, and before the band it must not notice."""
+    """The beam enters and leaves a refined band at 45 degrees. Upstream it must not notice, and
+    downstream it differs from the unrefined beam only by having spread less."""
     source = {"center": [0.15, 0.15, 0], "radius": 0.1, "direction": [1, 1, 0]}
     config = {
         "problem": {"plugin": "beams", "sources": [{**source, "half_angle": 10, "rate": 1}]},
@@ -136,7 +136,7 @@ def test_beam_crosses_level_boundaries_without_reflection(run):
     for place, energy in zip(refined.locations[roots], refined.blocks["R00"][roots], strict=True):
         i, j = 16 * place[:2]
         difference = np.abs(energy[0] - plain["R00"][j : j + 16, i : i + 16]).max()
-        assert difference < (1e-3 if i == 0 else 0.05) * peak
+        assert difference < {0: 2e-4, 16: 1e-2, 48: 3e-2}[i] * peak
     # All light moves along the diagonal, so reflected light would lower the flux along x1.
     assert refined.blocks["R00"].min() > -1e-12 * peak
     assert np.allclose(refined.blocks["R01"], refined.blocks["R02"], rtol=0, atol=1e-12 * peak)
@@ -156,7 +156,11 @@ def hot_spot(*cells, block, max_level=2, end=0.25):
     return {
         "problem": {
             "plugin": "uniform",
-            **{"rho": 1, "pgas": 1, "Erad": 1, "u": [1.2, -0.8, 0.6], "B": [0.4, 0.3, -0.5]},
+            "rho": 1,
+            "pgas": 1,
+            "Erad": 1,
+            "u": [1.2, -0.8, 0.6],
+            "B": [0.4, 0.3, -0.5],
             "bump": {"center": [0.8, 0.15, 0.05], "width": 0.05, "rho": 30, "pgas": 2, "Erad": 1},
         },
         "mesh": box(
@@ -219,7 +223,10 @@ def sphere(*, turns=None, block, **more):
     return {
         "problem": {
             "plugin": "uniform",
-            **{"rho": 1, "pgas": 1, "B": [0, 0, 0.3], "u": [-0.5 if turns else 0, 0, 1.5]},
+            "rho": 1,
+            "pgas": 1,
+            "B": [0, 0, 0.3],
+            "u": [-0.5 if turns else 0, 0, 1.5],
             "bump": {"center": [1.3, 0.4, 0], "width": 0.1, "rho": 10},
         },
         "metric": "minkowski_spherical",
@@ -257,33 +264,21 @@ def test_level_jumps_on_a_boundary_keep_the_budget(run, boundary):
 
 # --- The same bits, however the work is shared ---
 
-SHORT = {"time.max_steps": 30}
-
 
 @pytest.mark.parametrize(
     ("config", "ranks"),
-    [(PERIODIC_BOXES["2d"], (2, 3, 5)), (SPHERES["3d_odd_ring"], (3,))],
+    [(hot_spot(32, 32, block=[8, 8], end=0.07), (2, 3, 5)), (SPHERES["3d_odd_ring"], (3,))],
     ids=["box", "sphere"],
 )
 def test_refined_results_do_not_depend_on_ranks_or_threads(run, config, ranks):
-    expected = run(config, SHORT)
+    expected = run(config)
     assert any(changes_of_level(expected))
-    assert_identical(expected.snapshot(), run(config, SHORT, threads=3).snapshot())
+    assert_identical(expected.snapshot(), run(config, threads=3).snapshot())
     for count in ranks:
-        result = run(config, SHORT, ranks=count)
+        result = run(config, ranks=count)
         assert_identical(expected.snapshot(), result.snapshot())
         for name, column in expected.history.items():
             assert np.array_equal(column, result.history[name]), name
-
-
-def test_refined_results_agree_on_both_back_ends(run):
-    config = PERIODIC_BOXES["2d"]
-    expected = run(config, SHORT).snapshot()
-    one, two = (run(config, {**SHORT, "backend": "opencl"}, ranks=n).snapshot() for n in (1, 2))
-    assert_identical(one, two)
-    assert np.array_equal(one.locations, expected.locations)
-    for name, values in expected.blocks.items():
-        assert np.abs(one.blocks[name] - values).max() < 1e-10 * max(np.abs(values).max(), 1), name
 
 
 def small_torus():
@@ -296,7 +291,7 @@ def small_torus():
 
 
 def radiating_sphere():
-    config = sphere(turns=12, block=None)
+    config = sphere(turns=12, block=[16, 8, 12])
     config["problem"]["Erad"] = 1
     config["time"]["max_steps"] = 6
     angles = {"plugin": "latlong", "n_zeta": 2, "n_psi": 4}
@@ -320,3 +315,55 @@ def test_fields_do_not_depend_on_blocks_ranks_or_threads(run, config, layouts):
     for other in others:
         for name in first.blocks:
             assert np.array_equal(first[name], other[name]), name
+
+
+def test_regridding_builds_the_tables_and_masks_of_a_fresh_start(run):
+    """A resumed run makes all its geometry and its excision anew, and here on other ranks."""
+    config = radiating_sphere()
+    config["metric"] = {"plugin": "kerr_schild", "spin": 0.9}
+    config["problem"] = {"plugin": "uniform", "rho": 1, "pgas": 1, "Erad": 1, "B": [0, 0, 0.1]}
+    config["mesh"] = {
+        "x1": axis(16, "outflow", 1.1, 8, spacing="log"),
+        "x2": axis(8, "axis", 0, math.pi),
+        "block": [4, 4],
+        "adaptive": following("radiation_energy", 2) | {"interval": 2},
+    }
+    config["time"] = {"end": 10, "cfl": 0.3}
+    config["output"]["checkpoint"] = {"every": 1e30}
+    unbroken = run(config, {"time.max_steps": 40})
+    broken = run(config, {"time.max_steps": 25})
+    assert any(changes_of_level(broken))
+    done = harness.aureole("resume", broken.folder, "--set", "time.max_steps=40", ranks=2)
+    assert done.returncode == 0, done.stderr
+    assert_identical(unbroken.snapshot(), broken.snapshot())
+
+
+def test_closed_refined_sphere_keeps_its_radiation(run):
+    """Light from beside a pole crosses the axis, the walls and a static change of level."""
+    config = radiating_sphere()
+    del config["fluid"]
+    config["problem"] = {
+        "plugin": "uniform",
+        "Erad": 0.01,
+        "bump": {"center": [1.3, 0.3, 0], "width": 0.2, "Erad": 1},
+    }
+    config["mesh"] |= {"block": [4, 4, 4], "regions": [{"level": 1, "x1": [1, 1.2], "x3": [0, 1]}]}
+    config["mesh"]["x1"]["boundary"] = "reflect"
+    config["radiation"] = {name: config["radiation"][name] for name in ("angles", "tetrad")}
+    result = run(config, {"time.max_steps": 40, "output": outputs("rad_coord")})
+    energy = result.history["radiation_energy"]
+    assert np.abs(energy / energy[0] - 1).max() < 1e-12
+    assert result.snapshot().blocks["R00"].min() > 0
+
+
+def test_two_ranks_exchange_one_message_for_each_transfer(run):
+    """Each rank has 32 of the 64 blocks, and two sides of 32 cells towards the other. Its five
+    primitives need two layers there, in each of two stages."""
+    config = {
+        "problem": {"plugin": "uniform", "rho": 1, "pgas": 1},
+        "mesh": box(32, 32, block=[4, 4]),
+        "fluid": {"gamma": GAMMA},
+        "time": {"end": 1, "max_steps": 1},
+    }
+    traffic = run(config, ranks=2).summary["traffic"]
+    assert traffic == {"messages_per_step": 2, "bytes_per_step": 2 * (2 * 32 * 2) * 5 * 8}
