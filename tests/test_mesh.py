@@ -69,6 +69,11 @@ def test_a_million_blocks_can_be_checked():
             "mesh.adaptive.coarsen_below",
             "below refine_above",
         ),
+        (
+            {"mesh.adaptive": {"criterion": "problem", "max_level": 1, "refine_above": 0.5}},
+            "mesh.adaptive.refine_above",
+            "no effect",
+        ),
     ],
 )
 def test_impossible_meshes_are_refused(changes, key, cause):

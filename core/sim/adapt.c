@@ -34,7 +34,20 @@ static AuStatus refuse_criterion(const AuSim *sim) {
 }
 
 AuStatus au_adapt_configure(const AuSim *sim) {
-  return sim->options.mesh.adaptive && !find_criterion(sim) ? refuse_criterion(sim) : AU_OK;
+  static const char *const thresholds[] = {"mesh.adaptive.refine_above",
+                                           "mesh.adaptive.coarsen_below"};
+  if (!sim->options.mesh.adaptive) {
+    return AU_OK;
+  }
+  const AuProbe *criterion = find_criterion(sim);
+  AuStatus status = criterion ? AU_OK : refuse_criterion(sim);
+  for (int n = 0; criterion && criterion->kind == AU_PROBE_WISH && n < AU_COUNT(thresholds); n++) {
+    if (au_config_has(sim->config, thresholds[n])) {
+      status = au_config_refuse(sim->config, thresholds[n],
+                                "has no effect with the criterion \"%s\"", criterion->name);
+    }
+  }
+  return status;
 }
 
 typedef struct {
