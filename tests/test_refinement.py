@@ -323,7 +323,7 @@ def test_regridding_builds_the_tables_and_masks_of_a_fresh_start(run):
     config["metric"] = {"plugin": "kerr_schild", "spin": 0.9}
     config["problem"] = {"plugin": "uniform", "rho": 1, "pgas": 1, "Erad": 1, "B": [0, 0, 0.1]}
     config["mesh"] = {
-        "x1": axis(16, "outflow", 1.1, 8, spacing="log"),
+        "x1": axis(16, "outflow", 0.8, 8, spacing="log"),
         "x2": axis(8, "axis", 0, math.pi),
         "block": [4, 4],
         "adaptive": following("radiation_energy", 2) | {"interval": 2},
@@ -333,6 +333,7 @@ def test_regridding_builds_the_tables_and_masks_of_a_fresh_start(run):
     unbroken = run(config, {"time.max_steps": 40})
     broken = run(config, {"time.max_steps": 25})
     assert any(changes_of_level(broken))
+    assert broken.history["mass_excised"][-1] != 0
     done = harness.aureole("resume", broken.folder, "--set", "time.max_steps=40", ranks=2)
     assert done.returncode == 0, done.stderr
     assert_identical(unbroken.snapshot(), broken.snapshot())

@@ -151,6 +151,10 @@ static void move_pair(const Regrid *regrid, const Pair *pair) {
   }
 }
 
+static bool overlaps(const AuTree *tree, int64_t block, const AuLocation *place) {
+  return block < tree->count && au_location_compare(&tree->locations[block], place) == 0;
+}
+
 /* Both trees are in Morton order, so overlapping blocks come up together. */
 static void move_blocks(const Regrid *regrid) {
   const AuTree *now = &regrid->mesh->tree;
@@ -162,13 +166,10 @@ static void move_blocks(const Regrid *regrid) {
     if ((pair.to.pack != NULL || pair.from.pack != NULL) && !stays_in_place) {
       move_pair(regrid, &pair);
     }
-    if (block + 1 < now->count &&
-        au_location_compare(&now->locations[block + 1], &before->locations[former]) == 0) {
-      block++;
-    } else if (++former < before->count &&
-               au_location_compare(&now->locations[block], &before->locations[former]) != 0) {
-      block++;
-    }
+    const bool more_parts = overlaps(now, block + 1, &before->locations[former]);
+    const bool more_sources = overlaps(before, former + 1, &now->locations[block]);
+    former += !more_parts;
+    block += !more_sources;
   }
 }
 
