@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-
 from verify import Row, Trial, case
 from verify.cases.equilibration import COSINES, GAMMA, ROUND_OFF, Array, gas_of, run_zone
 
@@ -87,7 +86,7 @@ def radiation_drag(trial: Trial) -> list[Row]:
             label = f"E = {energy:g}" if dashes == "-" else None
             axes.loglog(1 + steps, result.velocities, f"C{colour}{dashes}", label=label)
         axes.set(title=kind, xlabel="1 + step (dotted: 0.01, dashed: 1)", ylabel="four-velocity")
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", loc=(0.55, 0.15))
         rows.append(Row(f"{kind}: final velocity", max(misses), 1e-4, size="5×16 angles"))
         rows.append(Row(f"{kind}: overshoot", max(overshoots), 3e-4))
     return [*rows, Row("total energy and momentum", max(drifts), ROUND_OFF)]

@@ -7,7 +7,6 @@ from typing import Any
 import harness
 import numpy as np
 from numpy.typing import NDArray
-
 from verify import Row, Trial, case
 
 Array = NDArray[np.float64]

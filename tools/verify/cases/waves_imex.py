@@ -1,7 +1,6 @@
 """The linear waves at second order in time."""
 
 import harness
-
 from verify import Row, Trial, case
 from verify.cases.linear_waves import CELLS, WAVES, wave_error
 from verify.cases.schemes import DEFAULTS, SCHEMES
