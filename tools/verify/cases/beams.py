@@ -159,10 +159,15 @@ def beams_schwarzschild(trial: Trial) -> list[Row]:
 @case("Beams around a spinning hole")
 def beams_kerr(trial: Trial) -> list[Row]:
     """Beams on the prograde and the retrograde photon orbit of a hole of spin 1/2, on a grid that
-    crosses the horizon. The paper has 62×5×256 cells and 15×128 angles."""
+    crosses the horizon. The paper has 62×5×256 cells and 15×128 angles, and smaller sources."""
     rows = []
     for sense, axes in zip(("prograde", "retrograde"), trial.panels(2), strict=True):
-        beam = Beam(trial, f"paper/beam_kerr_{sense}", equatorial_size(trial, 3))
+        changes = {
+            **equatorial_size(trial, 3),
+            "mesh.x3.cells": 64,
+            "problem.sources.0.radius": 0.25,
+        }
+        beam = Beam(trial, f"paper/beam_kerr_{sense}", changes)
         rows += beam_rows(sense, beam.errors(trial), reduced(beam))
         beam.draw(axes, sense.capitalize(), (0, 2))
     return rows
