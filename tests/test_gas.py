@@ -1,7 +1,7 @@
 """The gas's boundaries, budgets, fix-ups and faults. Its accuracy is in tools/verify/cases."""
 
+import functools
 import json
-import subprocess
 
 import harness
 import numpy as np
@@ -18,15 +18,11 @@ def plugin(tmp_path_factory):
     """plugin(name, **options) chooses a problem from tests/plugins."""
     folder = tmp_path_factory.mktemp("plugins")
 
-    def choose(name, **options):
-        built = folder / f"{name}.so"
-        if not built.exists():
-            source = harness.ROOT / "tests" / "plugins" / f"{name}.c"
-            flags = ["-O1", "-shared", "-fPIC", f"-I{harness.ROOT}/core/include"]
-            subprocess.run(["cc", *flags, source, "-o", built, "-lm"], check=True)
-        return {"plugin": str(built), **options}
+    @functools.cache
+    def build(name):
+        return str(harness.build_plugin(harness.ROOT / "tests" / "plugins" / f"{name}.c", folder))
 
-    return choose
+    return lambda name, **options: {"plugin": build(name), **options}
 
 
 def gas_config(problem, axes, end, metric="minkowski", **fluid):
@@ -190,7 +186,7 @@ def test_only_vacuum_lets_nothing_in(run, boundary, left):
 def small_torus(end):
     problem = {"plugin": "torus", "r_edge": 5, "r_peak": 9, "beta": 1, "perturbation": 0.05}
     axes = [line(16, -12, 12, "vacuum"), line(16, -12, 12, "outflow"), line(16, -8, 8, "vacuum")]
-    floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.2, "sigma_max": 0.01}
+    floors = {"rho": 1e-6, "pgas": 1e-8, "lorentz_max": 1.1, "sigma_max": 0.01}
     fluid = {"magnetic": True, "reconstruction": "ppm", "flux_correction": True, "floors": floors}
     return gas_config(problem, axes, end, {"plugin": "kerr_schild_cartesian", "spin": 0.9}, **fluid)
 
@@ -229,7 +225,7 @@ def test_flux_correction_keeps_parting_gas_off_the_floors(run):
     [
         ({"rho": 2}, "density_floors", "rho", 2),
         ({"pgas": 3}, "pressure_floors", "press", 3),
-        ({"lorentz_max": 1.25}, "lorentz_ceilings", "vel1", 0.75),
+        ({"lorentz_max": 1.15}, "lorentz_ceilings", "vel1", 0.75),
         ({"sigma_max": 0.5}, "sigma_ceilings", "rho", 8),
     ],
 )

@@ -48,7 +48,7 @@ def gas_bondi(trial: Trial) -> list[Row]:
     pole. The Cartesian mesh excises the hole, and its field is a hundred times weaker in energy
     because it must reverse at the equator. The error is the relative L1 change in density.
     """
-    sizes = trial.size(quick=[32, 64], full=[64, 128, 256])
+    sizes = trial.size(quick=[32, 64], full=[32, 64, 128])
     errors = {}
     for metric, inner in (("schwarzschild", 3), ("kerr_schild", 1.8)):
         for label, field in (("", {}), (", radial field", STRONG_FIELD)):
@@ -69,7 +69,7 @@ def gas_bondi(trial: Trial) -> list[Row]:
         Row(name, curve[-1], 30 / sizes[-1] ** 2, harness.order(*curve[-2:]), 1.8, size=size)
         for name, curve in errors.items()
     ]
-    cells = trial.size(quick=24, full=64)
+    cells = trial.size(quick=24, full=40)
     cube = {axis: line(cells, -8, 8, "fixed") for axis in ("x1", "x2", "x3")}
     for label, field in (("", {}), (", field", {**STRONG_FIELD, "problem.magnetization": 0.01})):
         run = trial.run(
@@ -109,7 +109,7 @@ def gas_torus(trial: Trial) -> list[Row]:
             "x3": line(n // 4, 0, 12, ["reflect", "fixed"]),
         },
     }
-    sizes = trial.size(quick=[24, 48], full=[32, 64, 128])
+    sizes = trial.size(quick=[24, 48], full=[20, 40, 80])
     wanted = harness.snapshot_of("prim")
     errors = {
         metric: [

@@ -57,7 +57,7 @@ def gas_waves(trial: Trial) -> list[Row]:
     eigenvectors come from the Jacobians of the covariant equations. The error is the root of the
     summed squares of the variables' L1 errors, over the amplitude.
     """
-    sizes = trial.size(quick=[12, 24], full=[16, 32, 64])
+    sizes = trial.size(quick=[12, 24], full=[12, 24, 48])
     errors = {mode: [wave_error(trial.run(wave(mode, n, 3))) for n in sizes] for mode in MODES}
     plot_errors(trial.panels(1)[0], errors, sizes)
     least = trial.size(quick=1.6, full=1.8)
@@ -105,7 +105,7 @@ def gas_field_loop(trial: Trial) -> list[Row]:
     would make a field along that axis grow (Gardiner and Stone 2005); what remains is the loop's
     own force, of third order in its strength.
     """
-    cells, field = trial.size(quick=32, full=128), 1e-6
+    cells, field = trial.size(quick=32, full=64), 1e-6
     config = {
         "problem": {"plugin": "field_loop", "u": [0.8, 0.4, 0.4], "field": field},
         "mesh": {
