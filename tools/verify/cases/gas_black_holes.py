@@ -1,5 +1,6 @@
 """Steady flows without radiation around a black hole."""
 
+from collections.abc import Callable
 from typing import Any
 
 import harness
@@ -10,7 +11,7 @@ from verify import Row, Trial, case
 from verify.cases.flat_gas import line
 from verify.cases.gas_waves import plot_errors
 
-STRONG_FIELD = {"fluid.magnetic": True, "problem.magnetization": 1}
+STRONG_FIELD: dict[str, Any] = {"fluid.magnetic": True, "problem.magnetization": 1}
 
 
 def bondi(metric: str, mesh: dict[str, Any]) -> dict[str, Any]:
@@ -33,12 +34,12 @@ def drift(run: harness.Run, choose: Any) -> float:
 
 def everywhere(start: harness.Snapshot) -> Array:
     """All cells."""
-    return start["rho"] > 0
+    return np.ones(start["rho"].shape, dtype=bool)
 
 
 def outside_hole(start: harness.Snapshot) -> Array:
     """The cells of a Cartesian mesh with r > 3."""
-    return start["x1"] ** 2 + start["x2"] ** 2 + start["x3"] ** 2 > 9
+    return np.asarray(start["x1"] ** 2 + start["x2"] ** 2 + start["x3"] ** 2 > 9)
 
 
 @case("Gas: Bondi flow")
@@ -99,7 +100,7 @@ def gas_torus(trial: Trial) -> list[Row]:
     15/16, for a tenth of an orbit. The error is the relative L1 change in density where rho > 0.02.
     The Cartesian mesh covers the upper half, with a wall at the equator.
     """
-    meshes = {
+    meshes: dict[str, Callable[[int], dict[str, Any]]] = {
         "kerr_schild": lambda n: {
             "x1": line(n, 4, 50, "vacuum", spacing="log"),
             "x2": line(n, 0.5, np.pi - 0.5, "vacuum"),

@@ -58,7 +58,8 @@ def measure(trial: Trial, axes: Any, name: str, config: dict[str, Any], exact: A
 
 def row(name: str, errors: list[float], threshold: float, cells: int) -> Row:
     """A shock converges at order 1, a contact at 2/3, and a shell of a few cells more slowly."""
-    return Row(name, errors[1], threshold, harness.order(*errors, 4), 0.4, size=f"{cells} cells")
+    order = harness.order(errors[0], errors[1], 4)
+    return Row(name, errors[1], threshold, order, 0.4, size=f"{cells} cells")
 
 
 @case("Gas: shock tubes")
