@@ -9,6 +9,15 @@
  * along the axes a + 1 and a + 2, and the upwind weight of the cell below. */
 enum { FACE_EMF_NEXT, FACE_EMF_LAST, FACE_EMF_FROM_BELOW, FACE_EMF_COMPONENTS };
 
+/* Like au_prefetch, for one component. */
+AU_FUNCTION void prefetch_component(AuField field, AuCell cell, int component) {
+#ifdef AU_DEVICE
+  (void)field, (void)cell, (void)component;
+#else
+  __builtin_prefetch(au_address(field, cell, component) + AU_LANES, 0, 2);
+#endif
+}
+
 /* The explicit part of a stage: base u[0] + source u[source] + dt L. */
 typedef struct {
   double base;

@@ -146,8 +146,12 @@ AU_FUNCTION void reconstruct_gas(const GasFluxArgs *args, AuStrip cells, FaceRow
 AU_FUNCTION void prefetch_face(const GasFluxArgs *args, GasLaw law, AuCell face) {
   au_prefetch(args->faces, face, GEOMETRY_FACE_COMPONENTS);
   au_prefetch(args->primitive, au_shift(face, args->axis, 1), PRIMITIVE_COMPONENTS);
+  au_prefetch(args->flux, face, CONSERVED_COMPONENTS);
   if (law.magnetic) {
     au_prefetch(args->field, face, 3);
+    au_prefetch(args->face_emf, face, FACE_EMF_COMPONENTS);
+    prefetch_component(args->cells, face, GEOMETRY_WIDTH + axis_after(args->axis, 1));
+    prefetch_component(args->cells, face, GEOMETRY_WIDTH + axis_after(args->axis, 2));
   }
 }
 

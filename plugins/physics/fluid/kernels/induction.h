@@ -80,6 +80,11 @@ AU_FUNCTION void gas_edge_emf(const EdgeEmfArgs *args, AuCell edge) {
   const AuCell around[2][2] = {{au_shift(behind, b, -1), behind}, {au_shift(edge, b, -1), edge}};
   AuReal emf;
   if (args->a_is_active && args->b_is_active) {
+    const AuCell next = au_shift(edge, 1, 1);
+    au_prefetch(args->across_a, next, FACE_EMF_COMPONENTS);
+    au_prefetch(args->across_b, next, FACE_EMF_COMPONENTS);
+    au_prefetch(args->cell_emf, next, 3);
+    au_prefetch(args->edges, next, 3);
     emf = corner_emf(args, around);
   } else if (args->a_is_active) {
     emf = au_get(args->across_a, edge, FACE_EMF_LAST);

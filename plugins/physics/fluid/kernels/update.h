@@ -92,7 +92,8 @@ AU_FUNCTION void prefetch_terms(const GasTerms *terms, const GasStage *stage, Au
     }
     if (stage->curved[axis]) {
       au_prefetch(terms->gradients[axis], next, GRADIENT_COMPONENTS);
-      au_prefetch(terms->faces[axis], au_shift(next, axis, 1), GEOMETRY_LAPSE + 1);
+      prefetch_component(terms->faces[axis], au_shift(next, axis, 1), GEOMETRY_MEASURE);
+      prefetch_component(terms->faces[axis], au_shift(next, axis, 1), GEOMETRY_LAPSE);
     }
   }
   if (is_curved(stage)) {
