@@ -225,7 +225,7 @@ def test_flux_correction_keeps_parting_gas_off_the_floors(run):
     [
         ({"rho": 2}, "density_floors", "rho", 2),
         ({"pgas": 3}, "pressure_floors", "press", 3),
-        ({"lorentz_max": 1.15}, "lorentz_ceilings", "vel1", 0.75),
+        ({"lorentz_max": 1.25}, "lorentz_ceilings", "vel1", 0.75),
         ({"sigma_max": 0.5}, "sigma_ceilings", "rho", 8),
     ],
 )

@@ -14,8 +14,14 @@ AU_FUNCTION void prefetch_component(AuField field, AuCell cell, int component) {
 #ifdef AU_DEVICE
   (void)field, (void)cell, (void)component;
 #else
-  __builtin_prefetch(au_address(field, cell, component) + AU_LANES, 0, 2);
+  __builtin_prefetch(au_address(field, cell, component), 0, 2);
 #endif
+}
+
+/* au_get, which also asks the cache for the same place in the next row. */
+AU_FUNCTION AuReal get_streaming(AuField field, AuCell cell, int component) {
+  prefetch_component(field, au_shift(cell, 1, 1), component);
+  return au_get(field, cell, component);
 }
 
 /* The explicit part of a stage: base u[0] + source u[source] + dt L. */
@@ -30,10 +36,10 @@ AU_FUNCTION AuReal stage_start(StageWeights weights, AuField base, AuField sourc
                                int component) {
   AuReal sum = au_real(0.0);
   if (weights.base != 0.0) {
-    sum = weights.base * au_get(base, cell, component);
+    sum = weights.base * get_streaming(base, cell, component);
   }
   if (weights.source != 0.0) {
-    sum += weights.source * au_get(source, cell, component);
+    sum += weights.source * get_streaming(source, cell, component);
   }
   return sum;
 }
@@ -42,8 +48,8 @@ AU_FUNCTION AuReal stage_start(StageWeights weights, AuField base, AuField sourc
 AU_FUNCTION AuReal circulation(AuField edges, AuCell face, int axis) {
   const int next = axis_after(axis, 1);
   const int last = axis_after(axis, 2);
-  return (au_get(edges, au_shift(face, next, 1), last) - au_get(edges, face, last)) -
-         (au_get(edges, au_shift(face, last, 1), next) - au_get(edges, face, next));
+  return (get_streaming(edges, au_shift(face, next, 1), last) - au_get(edges, face, last)) -
+         (get_streaming(edges, au_shift(face, last, 1), next) - au_get(edges, face, next));
 }
 
 typedef struct {

@@ -54,7 +54,7 @@ AU_FUNCTION Stress stress_of(GasLaw law, const Metric *metric, const Primitive *
 }
 
 AU_FUNCTION AuReal lapse_times_area(AuField faces, AuCell face) {
-  return au_get(faces, face, GEOMETRY_LAPSE) * au_get(faces, face, GEOMETRY_MEASURE);
+  return get_streaming(faces, face, GEOMETRY_LAPSE) * get_streaming(faces, face, GEOMETRY_MEASURE);
 }
 
 /* The force on a whole cell along `axis`. The part of the pressure, p d_j sqrt(-g), is taken from
@@ -63,7 +63,7 @@ AU_FUNCTION AuReal geometric_force(const GasTerms *terms, const Stress *stress, 
                                    int axis) {
   AuReal per_volume = au_real(0.0);
   for (int n = 0; n < GRADIENT_COMPONENTS; n++) {
-    per_volume = au_fma(stress->of[n], au_get(terms->gradients[axis], cell, n), per_volume);
+    per_volume = au_fma(stress->of[n], get_streaming(terms->gradients[axis], cell, n), per_volume);
   }
   const AuReal flare = lapse_times_area(terms->faces[axis], au_shift(cell, axis, 1)) -
                        lapse_times_area(terms->faces[axis], cell);
@@ -72,6 +72,8 @@ AU_FUNCTION AuReal geometric_force(const GasTerms *terms, const Stress *stress, 
 
 AU_FUNCTION void add_geometric_forces(const GasTerms *terms, const GasStage *stage, GasLaw law,
                                       AuCell cell, Conserved *gain) {
+  au_prefetch(terms->cells, au_shift(cell, 1, 1), GEOMETRY_FACE_COMPONENTS);
+  au_prefetch(terms->primitive, au_shift(cell, 1, 1), PRIMITIVE_COMPONENTS);
   const Metric metric = metric_load(terms->cells, cell);
   const Primitive gas = primitive_load(terms->primitive, cell, law.magnetic);
   const Stress stress = stress_of(law, &metric, &gas);
@@ -82,29 +84,8 @@ AU_FUNCTION void add_geometric_forces(const GasTerms *terms, const GasStage *sta
   }
 }
 
-AU_FUNCTION void prefetch_terms(const GasTerms *terms, const GasStage *stage, AuCell cell) {
-  const AuCell next = au_shift(cell, 1, 1);
-  au_prefetch(terms->base, next, CONSERVED_COMPONENTS);
-  au_prefetch(terms->source, next, CONSERVED_COMPONENTS);
-  for (int axis = 0; axis < 3; axis++) {
-    if (stage->active[axis]) {
-      au_prefetch(terms->flux[axis], au_shift(next, axis, 1), CONSERVED_COMPONENTS);
-    }
-    if (stage->curved[axis]) {
-      au_prefetch(terms->gradients[axis], next, GRADIENT_COMPONENTS);
-      prefetch_component(terms->faces[axis], au_shift(next, axis, 1), GEOMETRY_MEASURE);
-      prefetch_component(terms->faces[axis], au_shift(next, axis, 1), GEOMETRY_LAPSE);
-    }
-  }
-  if (is_curved(stage)) {
-    au_prefetch(terms->cells, next, GEOMETRY_FACE_COMPONENTS);
-    au_prefetch(terms->primitive, next, PRIMITIVE_COMPONENTS);
-  }
-}
-
 /* The densities after the explicit part of the stage. */
 AU_FUNCTION Conserved advanced_gas(const GasTerms *terms, const GasStage *stage, AuCell cell) {
-  prefetch_terms(terms, stage, cell);
   Conserved gain;
   for (int n = 0; n < CONSERVED_COMPONENTS; n++) {
     gain.of[n] = au_real(0.0);
@@ -112,7 +93,7 @@ AU_FUNCTION Conserved advanced_gas(const GasTerms *terms, const GasStage *stage,
   for (int axis = 0; axis < 3; axis++) {
     for (int n = 0; stage->active[axis] && n < CONSERVED_COMPONENTS; n++) {
       gain.of[n] += au_get(terms->flux[axis], cell, n) -
-                    au_get(terms->flux[axis], au_shift(cell, axis, 1), n);
+                    get_streaming(terms->flux[axis], au_shift(cell, axis, 1), n);
     }
   }
   if (is_curved(stage)) {
