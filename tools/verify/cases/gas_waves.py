@@ -48,24 +48,36 @@ def plot_errors(axes: Any, errors: dict[str, list[float]], sizes: list[int]) -> 
     axes.set(xlabel="cells along an axis", ylabel="error")
     axes.set_xticks(sizes, map(str, sizes))
     axes.set_xticks([], minor=True)
-    axes.legend()
+    axes.legend(fontsize="x-small")
 
 
 @case("Gas: MHD waves along a 3D diagonal")
 def gas_waves(trial: Trial) -> list[Row]:
-    """The four families of waves in a moving gas with an oblique field, with `plm` and `rk2`. The
+    """The four families of waves in a moving gas with an oblique field, with `rk2`. The
     eigenvectors come from the Jacobians of the covariant equations. The error is the root of the
-    summed squares of the variables' L1 errors, over the amplitude.
+    summed squares of the variables' L1 errors, over the amplitude. The limiter of `plm` flattens
+    the crests, which keeps its order below 2 at these sizes; `wenoz` shows that of the rest.
     """
-    sizes = trial.size(quick=[12, 24], full=[12, 24, 48])
-    errors = {mode: [wave_error(trial.run(wave(mode, n, 3))) for n in sizes] for mode in MODES}
-    plot_errors(trial.panels(1)[0], errors, sizes)
-    least = trial.size(quick=1.6, full=1.8)
-    bound = 30 / sizes[-1] ** 2
-    return [
-        Row(mode, curve[-1], bound, harness.order(*curve[-2:]), least, size=f"{sizes[-1]}³ cells")
-        for mode, curve in errors.items()
-    ]
+    # The cells, the waves, and bounds on error * cells^2 and on the order.
+    schemes = {
+        "plm": (trial.size(quick=24, full=48), list(MODES) if trial.full else ["fast"], 40, 1.6),
+        "wenoz": (trial.size(quick=24, full=32), list(MODES), 10, 1.9),
+    }
+    rows = []
+    for axes, (scheme, (cells, modes, bound, least)) in zip(
+        trial.panels(2), schemes.items(), strict=True
+    ):
+        sizes, changes = [cells // 2, cells], {"fluid.reconstruction": scheme}
+        errors = {
+            f"{mode}, {scheme}": [wave_error(trial.run(wave(mode, n, 3), changes)) for n in sizes]
+            for mode in modes
+        }
+        plot_errors(axes, errors, sizes)
+        rows += [
+            Row(name, e[1], bound / cells**2, harness.order(*e), least, size=f"{cells}³ cells")
+            for name, e in errors.items()
+        ]
+    return rows
 
 
 # Reconstruction, integrator, CFL number, the order that limits them, and a bound at 32 cells.
