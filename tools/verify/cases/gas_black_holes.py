@@ -6,7 +6,6 @@ from typing import Any
 import harness
 import numpy as np
 from harness import Array
-
 from verify import Row, Trial, case
 from verify.cases.flat_gas import line
 from verify.cases.gas_waves import plot_errors
@@ -45,7 +44,7 @@ def outside_hole(start: harness.Snapshot) -> Array:
 @case("Gas: Bondi flow")
 def gas_bondi(trial: Trial) -> list[Row]:
     """Michel's steady inflow, with the sonic point at r = 8, is followed until t = 10. The radial
-    field has b²/rho = 1 there, and about 20 at the horizon. The spherical meshes run from pole to
+    field has b²/rho = 1 there, and grows stronger inwards. The spherical meshes run from pole to
     pole. The Cartesian mesh excises the hole, and its field is a hundred times weaker in energy
     because it must reverse at the equator. The error is the relative L1 change in density.
     """

@@ -5,7 +5,6 @@ from typing import Any
 import harness
 import numpy as np
 from harness import Array
-
 from verify import Row, Trial, case
 from verify.cases.flat_gas import Slab, densities_and_fluxes, line, riemann_solution
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import harness
 import numpy as np
-
 from verify import Row, Trial, case
 from verify.cases.flat_gas import line, wave_modes
 
