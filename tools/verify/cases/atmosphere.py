@@ -40,7 +40,7 @@ def atmosphere(trial: Trial) -> list[Row]:
         for axes, profile in zip(panels, temperature_errors(fine), strict=True):
             axes.plot(fine["x1"], profile, label=f"{scheme}, {grid} angles")
     for axes, name in zip(panels, ("gas", "radiation"), strict=True):
-        axes.set(xlabel="r", ylabel=f"relative error of {name} temperature")
+        axes.set(xlabel="r", ylabel=f"relative error of T, {name}")
         axes.ticklabel_format(axis="y", scilimits=(0, 0))
     panels[0].legend(fontsize="small")
     return rows

@@ -21,6 +21,13 @@ def exact_pulse(snapshot: Snapshot, start: float, velocity: float) -> Array:
     return np.asarray(WIDTH / np.sqrt(variance) * shape)
 
 
+def least_order(scheme: str, resolution: int, moving: bool) -> float | None:
+    """Second order, except where the pulse is smeared out, or the angles limit the error."""
+    if scheme != DEFAULTS:
+        return 1.2 if resolution == 64 else 1.7
+    return None if moving and resolution == 256 else 1.7
+
+
 def paper_pulse(
     trial: Trial, config: str, motion: tuple[float, float], athena: list[float], goal: float
 ) -> list[Row]:
@@ -41,7 +48,7 @@ def paper_pulse(
             if errors[1:]:
                 threshold = MARGIN * athena[index]
                 threshold = min(threshold, goal) if scheme == DEFAULTS else threshold
-                least = 1.2 if scheme != DEFAULTS and resolution == 64 else 1.7
+                least = least_order(scheme, resolution, moving=motion[1] != 0)
                 order, size = harness.order(*errors[-2:]), f"{resolution} cells per unit length"
                 rows.append(Row(scheme, errors[-1], threshold, order, least, athena[index], size))
         if scheme in SCHEMES:
@@ -66,7 +73,10 @@ def diffusion_static(trial: Trial) -> list[Row]:
 
 @case("Advected diffusion")
 def diffusion_advected(trial: Trial) -> list[Row]:
-    """The same pulse in gas that carries it from x = -1 to 0 at 0.02 times the speed of light."""
+    """The same pulse in gas that carries it from x = -1 to 0 at 0.02 times the speed of light.
+    Four bins carry radiation at v (1 - 8 v² / 9) instead of v, which alone makes an error of 6e-4.
+    The defaults reach that level at 256 cells per unit length, so their order has no bound there.
+    """
     athena = [1.44e-1, 5.45e-2, 1.18e-2, 1.69e-3]
     return paper_pulse(trial, "diffusion", (-1, 0.02), athena, goal=7e-3)
 
