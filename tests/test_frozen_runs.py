@@ -7,6 +7,7 @@ import h5py
 import harness
 import numpy as np
 import pytest
+
 from small_runs import resume
 
 RELEASES = sorted((harness.ROOT / "tests" / "frozen").iterdir())
