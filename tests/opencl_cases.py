@@ -1,7 +1,7 @@
 """Small runs that between them use every feature, for the tests of the OpenCL back end.
 
-Each new choice of reconstruction, opacity or coupling costs seconds of compiling, so the cases share
-as few combinations as will cover them all.
+Each new choice of reconstruction, opacity or coupling costs seconds of compiling, so the cases
+share as few combinations as will cover them all.
 """
 
 import re
@@ -43,7 +43,11 @@ TORUS = {"mesh": cube(16, 64, "vacuum", block=[8, 8, 8]), "radiation.angles.leve
 MOVING_BUMP = {
     "problem": {
         "plugin": "uniform",
-        **{"rho": 1, "pgas": 0.1, "u": [0.6, 0.1, 0.2], "B": [0.1, 0.2, 0.05], "Erad": 0.1},
+        "rho": 1,
+        "pgas": 0.1,
+        "u": [0.6, 0.1, 0.2],
+        "B": [0.1, 0.2, 0.05],
+        "Erad": 0.1,
         "bump": {"center": [-0.3, 0.1, 0], "width": 0.12, "rho": 1, "Erad": 0.1},
     },
     "mesh": {

@@ -9,36 +9,43 @@ import subprocess
 
 import harness
 import pytest
-from opencl_cases import ALL_FIELDS, MOVING_BUMP, axis, declared_kernels, latlong
+
+from opencl_cases import ALL_FIELDS, MOVING_BUMP, axis, declared_kernels, latlong, polar
 
 pytestmark = pytest.mark.skipif(not shutil.which("oclgrind"), reason="Oclgrind is not installed")
 
 PLUGINS = harness.ROOT / "tests" / "plugins"
 CHECKS = ["--data-races", "--uniform-writes", "--uninitialized", "--check-api", "--inst-counts"]
-# Oclgrind 21.10 cannot run what LLVM leaves behind when it inlines a function that returns a struct.
+# Oclgrind 21.10 cannot run what LLVM leaves when it inlines a function that returns a struct.
 BUILD = ["--build-options", "-cl-opt-disable -Dalways_inline=noinline"]
 # Small groups leave few idle items, and races are sought both within groups and between them.
 DEVICE = ["--max-wgsize", "8", "--num-threads", "1"]
 
-# The mesh starts without refinement, since the density is even, and is refined after a step.
-GAS = {
-    "problem": MOVING_BUMP["problem"]
-    | {"bump": {"center": [-0.5, -0.5, 0], "width": 0.15, "Erad": 5}},
-    "mesh": {
-        "x1": axis(8, -1, 1, "vacuum"),
-        "x2": axis(4, -1, 0, "reflect"),
-        "block": [4, 4],
-        "adaptive": {
-            "criterion": "density",
-            "max_level": 1,
-            "interval": 1,
-            "refine_above": 0.02,
-            "coarsen_below": 0,
-        },
+# The density starts even, so the mesh is refined only after the first step.
+REFINING_GAS = {
+    "problem": {
+        "plugin": "uniform",
+        "rho": 1,
+        "pgas": 0.1,
+        "B": [0.1, 0.2, 0.05],
+        "bump": {"center": [-0.875, 0.375, 0], "width": 0.05, "pgas": 1},
     },
+    "mesh": {
+        "x1": axis(8, -1, 1, "outflow"),
+        "x2": axis(4, 0, 1, "periodic"),
+        "block": [4, 4],
+        "adaptive": {"criterion": "density", "max_level": 1, "interval": 1, "refine_above": 0.03},
+    },
+    "fluid": {"gamma": 1.5, "magnetic": True},
+    "time": {"end": 1, "max_steps": 2},
+}
+
+RADIATING_GAS = {
+    "problem": MOVING_BUMP["problem"],
+    "mesh": {"x1": axis(3, -1, 1, "vacuum"), "x2": axis(3, -1, 1, "reflect")},
     "fluid": {"gamma": 1.5, "magnetic": True, "flux_correction": True, "floors": {"rho": 0.99}},
     "radiation": MOVING_BUMP["radiation"] | {"angles": latlong(1, 4)},
-    "time": {"end": 1, "integrator": "imex2", "max_steps": 2},
+    "time": {"end": 1, "integrator": "imex2", "max_steps": 1},
     "output": {"history": {"every": 1}, "snapshots": [{"fields": ALL_FIELDS}]},
 }
 
@@ -71,7 +78,8 @@ BEAM = {
 }
 
 RUNS = [
-    (GAS, {}),
+    (REFINING_GAS, {}),
+    (RADIATING_GAS, {}),
     (BEAM, {}),
     (
         "paper/radiating_disk",
@@ -83,7 +91,7 @@ RUNS = [
             "time.max_steps": 1,
         },
     ),
-    ("bondi", {"mesh.x1.cells": 4, "time.integrator": "rk3", "time.max_steps": 1}),
+    ("bondi", {"mesh": polar(3, 3, 6, "fixed"), "time.integrator": "rk3", "time.max_steps": 1}),
     (
         "diffusion",
         {
@@ -148,7 +156,7 @@ def test_a_faulty_plugin_is_found_out(grind, tmp_path):
     )
     (tmp_path / "faulty.c").write_text(source)
     plugin = harness.build_plugin(tmp_path / "faulty.c", tmp_path)
-    config, changes = RUNS[-1]
-    findings, _ = grind(config, changes | {"radiation.opacity": str(plugin)})
+    changes = {"radiation.opacity": str(plugin), "radiation.angles": latlong(1, 4), "output": None}
+    findings, _ = grind("equilibration", changes | {"fluid.evolve": False, "time.max_steps": 1})
     for kind in ("data race", "Invalid read", "uninitialized value"):
         assert kind in findings

@@ -12,6 +12,7 @@ import harness
 import numpy as np
 import pytest
 from harness import ROOT, aureole, set_flags, snapshot_of
+
 from opencl_cases import CASES, TORUS, declared_kernels
 
 OWN_NAMES = ROOT / "tests" / "plugins" / "own_names.c"
