@@ -10,7 +10,7 @@ import subprocess
 import harness
 import pytest
 
-from opencl_cases import ALL_FIELDS, MOVING_BUMP, axis, declared_kernels, latlong, polar
+from opencl_cases import ALL_FIELDS, MOVING_BUMP, PI, axis, declared_kernels, latlong, polar
 
 pytestmark = pytest.mark.skipif(not shutil.which("oclgrind"), reason="Oclgrind is not installed")
 
@@ -28,13 +28,18 @@ REFINING_GAS = {
         "rho": 1,
         "pgas": 0.1,
         "B": [0.1, 0.2, 0.05],
-        "bump": {"center": [-0.875, 0.375, 0], "width": 0.05, "pgas": 1},
+        "bump": {"center": [-0.875, 0, 0], "width": 0.05, "pgas": 1},
     },
     "mesh": {
         "x1": axis(8, -1, 1, "outflow"),
-        "x2": axis(4, 0, 1, "periodic"),
-        "block": [4, 4],
-        "adaptive": {"criterion": "density", "max_level": 1, "interval": 1, "refine_above": 0.03},
+        "block": [4],
+        "adaptive": {
+            "criterion": "density",
+            "max_level": 1,
+            "interval": 1,
+            "refine_above": 0.01,
+            "coarsen_below": 0,
+        },
     },
     "fluid": {"gamma": 1.5, "magnetic": True},
     "time": {"end": 1, "max_steps": 2},
@@ -77,6 +82,13 @@ BEAM = {
     "time": {"end": 1, "max_steps": 2},
 }
 
+TWO_LEVELS = {
+    "x1": axis(8, 0, 2, ["fixed", "vacuum"]),
+    "x2": axis(4, 0, 1, "periodic"),
+    "block": [4, 4],
+    "regions": [{"level": 1, "x1": [0, 0.5]}],
+}
+
 RUNS = [
     (REFINING_GAS, {}),
     (RADIATING_GAS, {}),
@@ -91,12 +103,26 @@ RUNS = [
             "time.max_steps": 1,
         },
     ),
-    ("bondi", {"mesh": polar(3, 3, 6, "fixed"), "time.integrator": "rk3", "time.max_steps": 1}),
+    (
+        "bondi",
+        {"mesh": polar(2, 3, 6, "fixed", x3=axis(2, 0, 2 * PI, "periodic")), "time.max_steps": 1},
+    ),
+    (
+        "hohlraum",
+        {
+            "mesh": TWO_LEVELS,
+            "radiation.angles": latlong(1, 4),
+            "radiation.flux": "upwind",
+            "output": None,
+            "time.max_steps": 1,
+        },
+    ),
     (
         "diffusion",
         {
             "mesh.x1.cells": 4,
             "radiation.flux": "optical_depth",
+            "time.integrator": "rk3",
             "output": None,
             "time.max_steps": 1,
         },
