@@ -83,7 +83,6 @@ static void mark_line(Composer *composer, const AuSource *source, int line) {
 static void add_file(Composer *composer, const Inclusion *inclusion);
 
 /* Returns false, and leaves it to the compiler to object, if the file is unknown. */
-// NOLINTNEXTLINE(misc-no-recursion): headers nest, and adds_nothing ends every cycle
 static bool add_included(Composer *composer, const char *operand, Inclusion inclusion) {
   if (*operand != '"' && *operand != '<') {
     return false;
@@ -101,7 +100,6 @@ static bool add_included(Composer *composer, const char *operand, Inclusion incl
   return known;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion)
 static void add_lines(Composer *composer, const Inclusion *inclusion, const char *text) {
   int conditions = au_source_is_guarded(text) ? -1 : 0;
   int number = 1;
@@ -123,7 +121,6 @@ static void add_lines(Composer *composer, const Inclusion *inclusion, const char
   }
 }
 
-// NOLINTNEXTLINE(misc-no-recursion)
 static void add_file(Composer *composer, const Inclusion *inclusion) {
   if (adds_nothing(composer, inclusion)) {
     return;
