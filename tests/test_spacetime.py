@@ -125,3 +125,8 @@ def test_errors_are_integrals_over_the_active_coordinates(run):
     assert error.max() > 0.01
     expected = {"l1": 3 * error.mean(), "max": error.max()}
     assert done.summary["errors"]["R00"] == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_source_between_the_cells_is_pointed_out(run):
+    assert "emits in no cell" in run(beam(direction=[1, 0, 0], radius=0.01)).log
+    assert "emits in no cell" not in run(beam(direction=[1, 0, 0])).log

@@ -98,12 +98,19 @@ static AuStatus configure(void *instance, AuSim *sim) {
   return AU_OK;
 }
 
+static AuStatus initialise(void *self, AuSim *sim) {
+  note_missed_emission(self, sim);
+  return AU_OK;
+}
+
 static void summarise(void *self, AuSim *sim) {
   errors_report(self, sim);
 }
 
-static const AuModule module = {
-    .order = PROBLEM_ORDER, .configure = configure, .summarise = summarise};
+static const AuModule module = {.order = PROBLEM_ORDER,
+                                .configure = configure,
+                                .initialise = initialise,
+                                .summarise = summarise};
 
 AU_MODULE_PLUGIN(module, .name = "problem", .help = "The problem, its errors and its history",
                  .options = options, .self_size = sizeof(Problem));

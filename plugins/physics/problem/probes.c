@@ -66,6 +66,29 @@ void probes_register(Problem *self, AuSim *sim) {
   }
 }
 
+static void derive_emits(const Problem *self, const Visit *visit, double *emits) {
+  double *rate = AU_NEW(double, self->radiation->angles.bin_count);
+  *emits = self->service.calls->emission(self->service.self, &visit->point, rate);
+  free(rate);
+}
+
+static void fill_emits(void *context, AuPack *pack, AuField values) {
+  derive_on_host(context, pack, &(Derivation){NULL, 1, derive_emits}, values);
+}
+
+void note_missed_emission(Problem *self, AuSim *sim) {
+  if (!self->radiation || !self->service.calls->emission) {
+    return;
+  }
+  const AuProbe probe = {.name = "emits", .count = 1, .fill = fill_emits, .context = self};
+  double any = 0;
+  au_sim_reduce_probe(sim, &probe, AU_REDUCE_MAX, &any);
+  if (any == 0) {
+    au_note("the problem `%s` emits in no cell; a source must cover a cell's centre",
+            self->service.name);
+  }
+}
+
 /* Each variable's |error|, and then the same times the cell's extent in the active coordinates. */
 static void derive_errors(const Problem *self, const Visit *visit, double *errors) {
   if (visit->excised) {

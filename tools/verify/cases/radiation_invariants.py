@@ -116,7 +116,8 @@ def closed_box(trial: Trial) -> list[Row]:
 def kerr_pulse(trial: Trial) -> list[Row]:
     """A source-free pulse starts just outside the ergosphere of a hole of spin 0.99, and falls in
     or leaves. The error is the largest rise of the Killing energy on the mesh above any earlier
-    value, over the initial energy. The Cartesian grid excises the hole."""
+    value, over the initial energy. The Cartesian grid excises the hole. The boundaries are
+    `vacuum`, since `outflow` copies intensities and so lets light back in."""
     cells = trial.size(quick=16, full=32)
     cube: Extent = (-4, 4, "vacuum")
     grids = {
