@@ -105,7 +105,7 @@ static inline AuStatus accretion_prepare(Accretion *self, const AuHost *host,
 
 /* How far in r a cell can reach. */
 static inline double cell_size(const AuSetting *setting, const AuPoint *point) {
-  return is_spherical(setting) ? point->width[0] : sqrt(dot(point->width, point->width));
+  return is_spherical(setting) ? point->width[0] : sqrt(au_dot3(point->width, point->width));
 }
 
 static inline bool may_be_excised(const AuSetting *setting, double radius, double size) {
@@ -147,7 +147,7 @@ static inline bool shell_weights(const Accretion *self, Shell shell, const AuPoi
 /* -rho u^i d_i H */
 static inline double infall(const AuPoint *point, const AuGas *gas, const double weights[3]) {
   const double u_time = sqrt(1 + spatial_product(point, gas->u, gas->u)) / point->lapse;
-  return gas->rho * (u_time * dot(point->shift, weights) - dot(gas->u, weights));
+  return gas->rho * (u_time * au_dot3(point->shift, weights) - au_dot3(gas->u, weights));
 }
 
 /* -R^i_t d_i H: the flux of energy at infinity. */
@@ -155,7 +155,7 @@ static inline double outshine(const AuPoint *point, const AuCellState *cell,
                               const double weights[3]) {
   double sum = 0;
   for (int mu = 0; mu < 4; mu++) {
-    sum -= point->g[0][mu] * dot(&cell->R[mu][1], weights);
+    sum -= point->g[0][mu] * au_dot3(&cell->R[mu][1], weights);
   }
   return sum;
 }
@@ -175,7 +175,7 @@ static inline void accretion_history(const Accretion *self, const AuPoint *point
   const bool near = shell_weights(self, self->horizon, point, cell->volume, weights);
   shares = accretion_store(self, shares, near ? infall(point, &cell->gas, weights) : 0);
   if (self->setting->magnetic) {
-    *shares++ = near ? fabs(dot(cell->B, weights)) / 2 : 0;
+    *shares++ = near ? fabs(au_dot3(cell->B, weights)) / 2 : 0;
   }
   for (size_t n = 0; n < self->sphere_count; n++) {
     const bool within = shell_weights(self, self->spheres[n], point, cell->volume, weights);

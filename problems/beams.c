@@ -65,7 +65,7 @@ static bool cone_axis(const Source *source, const AuPoint *point, double axis[3]
   if (source->axes == AXES_CARTESIAN) {
     au_vector_from_cartesian(point, source->direction, k);
   }
-  const double linear = dot(&point->g[0][1], k);
+  const double linear = au_dot3(&point->g[0][1], k);
   const double constant = spatial_product(point, k, k);
   const double k_time = constant / (sqrt(linear * linear - point->g[0][0] * constant) - linear);
   for (int i = 0; i < 3; i++) {
@@ -79,7 +79,8 @@ static bool cone_axis(const Source *source, const AuPoint *point, double axis[3]
 
 /* A bin on the very edge of the cone counts as inside, whatever the round-off. */
 static bool in_cone(const Source *source, const double axis[3], const AuAngleBin *bin) {
-  const double cosine = dot(axis, bin->direction) / sqrt(dot(bin->direction, bin->direction));
+  const double cosine =
+      au_dot3(axis, bin->direction) / sqrt(au_dot3(bin->direction, bin->direction));
   return cosine >= cos(source->half_angle * AU_PI / 180) - 1e-9;
 }
 

@@ -54,7 +54,7 @@ static inline void meridian_point(const AuSetting *setting, double r, double the
 
 /* u^t from the other contravariant components: the root of u.u = -1 that has u_t < 0. */
 static inline double time_component(const AuPoint *point, const double u[3]) {
-  const double linear = dot(&point->g[0][1], u);
+  const double linear = au_dot3(&point->g[0][1], u);
   const double constant = 1 + spatial_product(point, u, u);
   return constant / (sqrt(linear * linear - point->g[0][0] * constant) - linear);
 }

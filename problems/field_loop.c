@@ -39,7 +39,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
 
 static double from_center(const Loop *self, const AuPoint *point, int axis) {
   const double start = (self->setting->lower[axis] + self->setting->upper[axis]) / 2;
-  const double velocity = self->u[axis] / sqrt(1 + dot(self->u, self->u));
+  const double velocity = self->u[axis] / sqrt(1 + au_dot3(self->u, self->u));
   return separation(self->setting, axis, point->x[axis] - start - velocity * point->time);
 }
 

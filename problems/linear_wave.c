@@ -112,14 +112,14 @@ static AuStatus orient(Wave *self, const AuHost *host, const AuSetting *setting)
     }
     k[i] = 2 * AU_PI * (double)self->wave_vector[i] / (setting->upper[i] - setting->lower[i]);
   }
-  self->wavenumber = sqrt(dot(k, k));
+  self->wavenumber = sqrt(au_dot3(k, k));
   const double across = hypot(k[0], k[1]);
   for (int i = 0; i < 3; i++) {
     self->basis[0][i] = k[i] / self->wavenumber;
   }
   self->basis[1][0] = across > 0 ? -k[1] / across : 0;
   self->basis[1][1] = across > 0 ? k[0] / across : 1;
-  cross(self->basis[0], self->basis[1], self->basis[2]);
+  au_cross3(self->basis[0], self->basis[1], self->basis[2]);
   return require(host, self->wavenumber > 0, "wave_vector", "must not be zero");
 }
 
@@ -150,7 +150,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
 
 /* The complex perturbation of a quantity is this times its member of the eigenvector. */
 static double complex oscillation(const Wave *self, const AuPoint *point) {
-  const double phase = self->wavenumber * dot(self->basis[0], point->x);
+  const double phase = self->wavenumber * au_dot3(self->basis[0], point->x);
   return self->amplitude * cexp(I * (phase - (self->omega[0] + I * self->omega[1]) * point->time));
 }
 

@@ -33,8 +33,8 @@ static bool in_beam(const Shadow *self, const AuPoint *point, int bin) {
   const double *direction = self->setting->angles->bins[bin].direction;
   double axis[3];
   vector_to_tetrad(point, (const double[3]){1, 0, 0}, axis);
-  return dot(direction, axis) >=
-         cos(self->half_angle * AU_PI / 180) * sqrt(dot(direction, direction));
+  return au_dot3(direction, axis) >=
+         cos(self->half_angle * AU_PI / 180) * sqrt(au_dot3(direction, direction));
 }
 
 static double beam_solid_angle(const Shadow *self, const AuPoint *point) {
@@ -71,7 +71,7 @@ static void gas(const void *instance, const AuPoint *point, AuGas *result) {
   for (int i = 0; i < 3; i++) {
     offset[i] = separation(self->setting, i, point->x[i] - self->center[i]);
   }
-  const bool inside = dot(offset, offset) < self->radius * self->radius;
+  const bool inside = au_dot3(offset, offset) < self->radius * self->radius;
   result->rho = inside ? self->rho_clump : self->rho_ambient;
   result->pgas = result->rho * self->temperature;
 }

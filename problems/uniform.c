@@ -79,10 +79,11 @@ static Bump bump_at(const Uniform *self, const AuPoint *point, double time) {
   const bool boxed = self->setting->metric->coordinates == AU_COORDINATES_CARTESIAN;
   double offset[3];
   for (int c = 0; c < 3; c++) {
-    offset[c] = point->cartesian[c] - self->center.cartesian[c] - time * u[c] / sqrt(1 + dot(u, u));
+    offset[c] =
+        point->cartesian[c] - self->center.cartesian[c] - time * u[c] / sqrt(1 + au_dot3(u, u));
     offset[c] = boxed ? separation(self->setting, c, offset[c]) : offset[c];
   }
-  const double shape = exp(-dot(offset, offset) / (2 * bump->width * bump->width));
+  const double shape = exp(-au_dot3(offset, offset) / (2 * bump->width * bump->width));
   return (Bump){.rho = shape * bump->rho, .pgas = shape * bump->pgas, .Erad = shape * bump->Erad};
 }
 

@@ -3,27 +3,18 @@
 #define PROBLEMS_VECTORS_H
 
 #include <aureole/problem.h>
-
-static inline double dot(const double a[3], const double b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-static inline void cross(const double a[3], const double b[3], double product[3]) {
-  for (int i = 0; i < 3; i++) {
-    product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-  }
-}
+#include <aureole/vector.h>
 
 /* The product of two contravariant vectors in the spatial metric. */
 static inline double spatial_product(const AuPoint *point, const double a[3], const double b[3]) {
-  return a[0] * dot(&point->g[1][1], b) + a[1] * dot(&point->g[2][1], b) +
-         a[2] * dot(&point->g[3][1], b);
+  return a[0] * au_dot3(&point->g[1][1], b) + a[1] * au_dot3(&point->g[2][1], b) +
+         a[2] * au_dot3(&point->g[3][1], b);
 }
 
 /* The components along the tetrad's legs of a vector in Cartesian Minkowski coordinates. */
 static inline void vector_to_tetrad(const AuPoint *point, const double vector[3], double legs[3]) {
   for (int a = 0; a < 3; a++) {
-    legs[a] = dot(&point->tetrad[a + 1][1], vector);
+    legs[a] = au_dot3(&point->tetrad[a + 1][1], vector);
   }
 }
 

@@ -28,10 +28,10 @@ static void to_tangent_plane(const double centre[3], const double point[3], doub
   const double least_aligned[3] = {fabs(centre[2]) > 0.5, 0.0, fabs(centre[2]) <= 0.5};
   double east[3];
   double north[3];
-  cross3(least_aligned, centre, east);
-  cross3(centre, east, north);
-  const double bearing = atan2(dot3(north, point) / sqrt(dot3(north, north)),
-                               dot3(east, point) / sqrt(dot3(east, east)));
+  au_cross3(least_aligned, centre, east);
+  au_cross3(centre, east, north);
+  const double bearing = atan2(au_dot3(north, point) / sqrt(au_dot3(north, north)),
+                               au_dot3(east, point) / sqrt(au_dot3(east, east)));
   plane[0] = angle3(centre, point) * cos(bearing);
   plane[1] = angle3(centre, point) * sin(bearing);
 }
@@ -122,7 +122,7 @@ static int antipodal_edge(const Rings *rings, const int *antipodes, int number) 
   for (int n = rings->first[bin]; n < rings->first[bin + 1]; n++) {
     const AuAngleEdge *other = &rings->grid->edges[rings->sides[n].edge];
     if (other->bins[1 - rings->sides[n].end] == antipodes[edge->bins[1]] &&
-        dot3(other->midpoint, edge->midpoint) < -1.0 + 1e-12 &&
+        au_dot3(other->midpoint, edge->midpoint) < -1.0 + 1e-12 &&
         fabs(other->length - edge->length) < 1e-9) {
       return rings->sides[n].edge;
     }

@@ -32,7 +32,7 @@ static int first_above(const Entry *sorted, int count, double height) {
 }
 
 static int nearest_bin(const AuAngleGrid *grid, const Entry *sorted, const double direction[3]) {
-  const double height = dot3(skew, direction);
+  const double height = au_dot3(skew, direction);
   const int start = first_above(sorted, grid->bin_count, height);
   double least = INFINITY;
   int nearest = 0;
@@ -50,14 +50,15 @@ static int nearest_bin(const AuAngleGrid *grid, const Entry *sorted, const doubl
 bool bin_map(const AuAngleGrid *grid, double matrix[3][3], int *images) {
   Entry *sorted = AU_NEW(Entry, grid->bin_count);
   for (int n = 0; n < grid->bin_count; n++) {
-    sorted[n] = (Entry){dot3(skew, grid->bins[n].direction), n};
+    sorted[n] = (Entry){au_dot3(skew, grid->bins[n].direction), n};
   }
   qsort(sorted, grid->bin_count, sizeof *sorted, by_height);
   bool exact = true;
   for (int n = 0; n < grid->bin_count; n++) {
     const AuAngleBin *bin = &grid->bins[n];
-    const double mapped[3] = {dot3(matrix[0], bin->direction), dot3(matrix[1], bin->direction),
-                              dot3(matrix[2], bin->direction)};
+    const double mapped[3] = {au_dot3(matrix[0], bin->direction),
+                              au_dot3(matrix[1], bin->direction),
+                              au_dot3(matrix[2], bin->direction)};
     images[n] = nearest_bin(grid, sorted, mapped);
     const AuAngleBin *image = &grid->bins[images[n]];
     exact = exact && distance3(image->direction, mapped) < tolerance &&

@@ -28,7 +28,7 @@ static void traceless_factors(const double a[3], const double b[3], double facto
 static EdgeFactors midpoint_factors(const AuAngleEdge *edge) {
   EdgeFactors factors;
   memcpy(factors.of + TURNING_A, edge->normal, sizeof edge->normal);
-  cross3(edge->midpoint, edge->normal, factors.of + TURNING_B);
+  au_cross3(edge->midpoint, edge->normal, factors.of + TURNING_B);
   traceless_factors(edge->normal, edge->midpoint, factors.of + TURNING_S);
   traceless_factors(factors.of + TURNING_B, edge->midpoint, factors.of + TURNING_S_PRIME);
   for (int n = 0; n < TURNING_COMPONENTS; n++) {

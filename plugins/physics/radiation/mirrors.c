@@ -27,7 +27,7 @@ static void wall_normal(const Radiation *self, int axis, int upper, int sample, 
   const double across[3] = {point.tetrad[1][axis + 1], point.tetrad[2][axis + 1],
                             point.tetrad[3][axis + 1]};
   for (int a = 0; a < 3; a++) {
-    normal[a] = across[a] / sqrt(dot3(across, across));
+    normal[a] = across[a] / sqrt(au_dot3(across, across));
   }
 }
 
@@ -61,7 +61,7 @@ static void cartesian_legs(const Radiation *self, const double x[3], double legs
   self->spacetime->locate(self->spacetime, x, &point);
   self->spacetime->add_tetrad(self->spacetime, &point);
   for (int n = 0; n < 9; n++) {
-    legs[n / 3][n % 3] = dot3(point.jacobian[n % 3], point.tetrad[n / 3 + 1] + 1);
+    legs[n / 3][n % 3] = au_dot3(point.jacobian[n % 3], point.tetrad[n / 3 + 1] + 1);
   }
 }
 
@@ -79,9 +79,9 @@ static void map_axis(const Radiation *self, int axis, int upper, int *images) {
   double turn[3][3];
   for (int b = 0; b < 3; b++) {
     double dual[3];
-    cross3(opposite[(b + 1) % 3], opposite[(b + 2) % 3], dual);
+    au_cross3(opposite[(b + 1) % 3], opposite[(b + 2) % 3], dual);
     for (int a = 0; a < 3; a++) {
-      turn[b][a] = dot3(dual, own[a]) / dot3(dual, opposite[b]);
+      turn[b][a] = au_dot3(dual, own[a]) / au_dot3(dual, opposite[b]);
     }
   }
   bin_map(&self->service.angles, turn, images);

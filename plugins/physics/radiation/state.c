@@ -9,10 +9,10 @@
 static void project(const AuPoint *point, const double vector[3], double projected[3]) {
   double lowered[3];
   for (int i = 0; i < 3; i++) {
-    lowered[i] = dot3(point->g[i + 1] + 1, vector);
+    lowered[i] = au_dot3(point->g[i + 1] + 1, vector);
   }
   for (int a = 0; a < 3; a++) {
-    projected[a] = dot3(point->tetrad[a + 1] + 1, lowered);
+    projected[a] = au_dot3(point->tetrad[a + 1] + 1, lowered);
   }
 }
 
@@ -30,14 +30,14 @@ static double minerbo(double energy, double flux, double along) {
 /* Spreads moments, given in the frame that moves with `u`, over the tetrad's bins. */
 static void spread(const AuAngleGrid *grid, const AuRadiation *moments, const double u[3],
                    double *intensity) {
-  const double lorentz = sqrt(1.0 + dot3(u, u));
-  const double flux = sqrt(dot3(moments->flux, moments->flux));
-  const double u_flux = dot3(u, moments->flux);
+  const double lorentz = sqrt(1.0 + au_dot3(u, u));
+  const double flux = sqrt(au_dot3(moments->flux, moments->flux));
+  const double u_flux = au_dot3(u, moments->flux);
   for (int n = 0; n < grid->bin_count; n++) {
     const double *direction = grid->bins[n].direction;
-    const double u_n = dot3(u, direction);
+    const double u_n = au_dot3(u, direction);
     const double shift = 1.0 / (lorentz - u_n);
-    const double along = dot3(direction, moments->flux) + u_flux * (u_n / (1.0 + lorentz) - 1.0);
+    const double along = au_dot3(direction, moments->flux) + u_flux * (u_n / (1.0 + lorentz) - 1.0);
     intensity[n] = minerbo(moments->energy, flux, along * shift) * shift * shift * shift * shift;
   }
 }
@@ -106,7 +106,7 @@ static AuStatus fill_cell(Filling *filling, AuCell cell) {
                               "energy that is not negative, and a flux below that energy",
                               filling->bins[n], point.x[0], point.x[1], point.x[2]);
     }
-    const double killing = point.lapse - dot3(shift, self->service.angles.bins[n].direction);
+    const double killing = point.lapse - au_dot3(shift, self->service.angles.bins[n].direction);
     *au_address(filling->field, cell, n) = killing * filling->bins[n];
   }
   if (filling->marks) {

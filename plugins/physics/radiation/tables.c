@@ -147,7 +147,7 @@ static AuStatus fill_cells(const Tables *tables, bool *turns) {
     }
     for (int n = 0; regular && n < FRAME_COMPONENTS; n++) {
       *au_address(tables->frames, cell, n) =
-          dot3(point.g[n % 3 + 1] + 1, point.tetrad[n / 3 + 1] + 1);
+          au_dot3(point.g[n % 3 + 1] + 1, point.tetrad[n / 3 + 1] + 1);
     }
     *turns |= evolved && fill_turning(tables, cell, &point);
   }

@@ -2,11 +2,8 @@
  * (White et al. 2023, section 2.2). They come from the legs' commutators by Koszul's formula, which
  * needs no Christoffel symbols. */
 #include "plugins/physics/spacetime/spacetime.h"
+#include <aureole/vector.h>
 #include <string.h>
-
-static inline double dot(const double u[3], const double v[3]) {
-  return u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
-}
 
 /* Along a symmetric axis the seeds are always taken at the same place. Otherwise round-off would
  * make a collapsed table depend on where its block begins. */
@@ -36,16 +33,16 @@ static inline bool orthogonalise(const AuPoint *point, double legs[3][3], double
   for (int n = 0; n < 3; n++) {
     double removed = 0;
     for (int m = 0; m < n; m++) {
-      const double overlap = dot(lowered[m], legs[n]) / squares[m];
+      const double overlap = au_dot3(lowered[m], legs[n]) / squares[m];
       removed += overlap * overlap * squares[m];
       for (int i = 0; i < 3; i++) {
         legs[n][i] -= overlap * legs[m][i];
       }
     }
     for (int i = 0; i < 3; i++) {
-      lowered[n][i] = dot(&point->g[1 + i][1], legs[n]);
+      lowered[n][i] = au_dot3(&point->g[1 + i][1], legs[n]);
     }
-    squares[n] = dot(lowered[n], legs[n]);
+    squares[n] = au_dot3(lowered[n], legs[n]);
     independent &= squares[n] > 1e-20 * removed && squares[n] < INFINITY;
   }
   return independent;

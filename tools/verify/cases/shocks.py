@@ -35,13 +35,19 @@ def draw(snapshot: Snapshot, moments: dict[str, Array], panels: list[Any]) -> No
         axes.set(xlabel="x", ylabel=name + (" (dotted: integrated)" if name in moments else ""))
 
 
-def shock(trial: Trial, config: str, quick: harness.Changes, threshold: float = 0.02) -> list[Row]:
-    """Runs a shock with each set of schemes. `quick` reduces it for `make test`."""
+def shock(
+    trial: Trial,
+    config: str,
+    quick: harness.Changes,
+    threshold: float = 0.02,
+    reduced: harness.Changes | None = None,
+) -> list[Row]:
+    """Runs a shock with each set of schemes. `quick` and `reduced` change its size."""
     radiation = json.loads((harness.CONFIGS / f"{config}.json").read_text())["radiation"]
     panels = trial.panels(3)
     rows = []
     for scheme, changes in SCHEMES.items():
-        run = trial.run(config, {**changes, **trial.size(quick, {})})
+        run = trial.run(config, {**changes, **trial.size(quick, reduced or {})})
         snapshot = run.snapshot()
         moments = integrated_moments(snapshot, radiation)
         error = max(
@@ -49,6 +55,7 @@ def shock(trial: Trial, config: str, quick: harness.Changes, threshold: float = 
             for name, integral in moments.items()
         )
         size = f"{run.summary['cells']} cells, {run.summary['angles']} angles"
+        size += " (reduced)" if reduced else ""
         rows.append(Row(scheme, error, threshold, size=size))
         draw(snapshot, moments, panels)
     panels[0].legend(list(SCHEMES), fontsize="small")
@@ -81,5 +88,8 @@ def shock_3(trial: Trial) -> list[Row]:
 
 @case("Shock 4")
 def shock_4(trial: Trial) -> list[Row]:
-    """The mildly relativistic wave, in which radiation pressure dominates."""
-    return shock(trial, "paper/shock_4", {"mesh.x1.cells": 100, **geodesic(2)})
+    """The mildly relativistic wave, in which radiation pressure dominates. The paper's 30×60
+    angles would take more than five minutes, so this has 15×30.
+    """
+    quick = {"mesh.x1.cells": 100, **geodesic(2)}
+    return shock(trial, "paper/shock_4", quick, reduced=latlong(15, 30))
