@@ -23,6 +23,7 @@ import harness
 import athenak_input
 
 Changes = dict[str, Any]
+PEER_STEPS = 2  # each takes seconds
 
 
 @dataclass
@@ -32,7 +33,6 @@ class Case:
     config: str
     changes: Changes = field(default_factory=dict)
     peer: str | None = None
-    peer_steps: int = 4
 
 
 @dataclass
@@ -54,12 +54,12 @@ CASES = {
     "wave92": Case("bench_wave", {"radiation.angles.level": 3}, "ATHENAK_WAVE"),
     "wave42": Case("bench_wave", {}, "ATHENAK_WAVE"),
     "torus_gas": Case("bench_torus", {"radiation": None, "units": None}, "ATHENAK_TORUS"),
-    "torus_refined": Case("bench_torus", {**REFINED, "time.max_steps": 4}, "ATHENAK_TORUS", 2),
+    "torus_refined": Case("bench_torus", {**REFINED, "time.max_steps": 4}, "ATHENAK_TORUS"),
     "torus_defaults": Case("bench_torus", DEFAULTS),
-    "torus_opencl": Case("bench_torus", {"backend": "opencl", "time.max_steps": 4}),
+    "torus_opencl": Case("bench_torus", {"backend": "opencl", "time.max_steps": 2}),
     "wave492": Case("bench_wave", {"radiation.angles.level": 7, "time.max_steps": 3}),
     "wave_32cubed": Case("bench_wave", cube(32, 40)),
-    "wave_128cubed": Case("bench_wave", cube(128, 4)),
+    "wave_128cubed": Case("bench_wave", cube(128, 3)),
     "wave_1d": Case("linear_wave"),
     "beams": Case("paper/beams_colliding"),
 }
@@ -76,8 +76,8 @@ def measure(case: Case, folder: Path, ranks: int = 1, threads: int = 1) -> Measu
     return Measurement(summary["cell_updates_per_second"], summary["peak_memory_bytes"], summary)
 
 
-def measure_peer(program: str, config: dict[str, Any], steps: int, folder: Path) -> Measurement:
-    (folder / "athinput").write_text(athenak_input.translate(config, steps))
+def measure_peer(program: str, config: dict[str, Any], folder: Path) -> Measurement:
+    (folder / "athinput").write_text(athenak_input.translate(config, PEER_STEPS))
     command = [str(Path(program).resolve()), "-i", "athinput"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
         log = process.stdout.read() if process.stdout else ""
@@ -113,7 +113,7 @@ def report_case(name: str, repeats: int, folder: Path) -> Iterator[str]:
     for _ in range(repeats):
         ours.append(measure(case, folder))
         if program:
-            theirs.append(measure_peer(program, ours[0].summary["config"], case.peer_steps, folder))
+            theirs.append(measure_peer(program, ours[0].summary["config"], folder))
     own = median(ours)
     summary = own.summary
     per_angle = (
@@ -137,7 +137,7 @@ def report_case(name: str, repeats: int, folder: Path) -> Iterator[str]:
 
 def report_scaling(repeats: int, folder: Path) -> Iterator[str]:
     """Two cores on the torus, against one core and against two runs that never talk."""
-    case = Case("bench_torus", {"time.max_steps": 6})
+    case = Case("bench_torus", {"time.max_steps": 5})
     doubled = Case(case.config, {**case.changes, "mesh.x3.cells": 128})
 
     def side_by_side() -> float:

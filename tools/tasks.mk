@@ -48,6 +48,7 @@ verify:
 bench:
 	@$(SETUP) install run
 	@$(MAKE) $(PARALLEL) all
+	@$(CC) $(COMMON) -o $(BUILD)/machine_limits tools/machine_limits.c && $(BUILD)/machine_limits
 	@$(IN_PYTHON) run tools/bench.py $(BENCH)
 
 reference: all

@@ -11,9 +11,10 @@
 
 enum {
   CACHE_LINE = 64,
-  /* From this size on, memory comes straight from the system, and costs nothing until written. */
+  /* From this size on, memory comes straight from the system, and goes straight back. */
   MAPPED_BYTES = 1 << 18,
-  HUGE_PAGE_BYTES = 1 << 21
+  HUGE_PAGE_BYTES = 1 << 21,
+  PAGE_BYTES = 4096
 };
 
 static double *allocate(AuBackend *self, size_t count) {
@@ -30,6 +31,10 @@ static double *allocate(AuBackend *self, size_t count) {
   }
   if (bytes >= HUGE_PAGE_BYTES) {
     madvise(memory, bytes, MADV_HUGEPAGE);
+  }
+  /* Memory that the system cannot really give should fail now, not in some later step. */
+  for (size_t byte = 0; bytes >= HUGE_PAGE_BYTES && byte < bytes; byte += PAGE_BYTES) {
+    ((volatile char *)memory)[byte] = 0;
   }
   return memory;
 }
