@@ -57,7 +57,8 @@ AuStatus au_error_agree(AuError *error) {
   MPI_Bcast(header, 2, MPI_INT, teller, MPI_COMM_WORLD);
   if (au_rank() != teller) {
     free(error->text);
-    *error = (AuError){(AuStatus)header[0], AU_NEW(char, header[1] + 1)};
+    error->text = AU_NEW(char, header[1] + 1);
+    error->status = (AuStatus)header[0];
   }
   MPI_Bcast(error->text, header[1], MPI_CHAR, teller, MPI_COMM_WORLD);
   return error->status;
