@@ -55,13 +55,22 @@ CASES = {
     "wave42": Case("bench_wave", {}, "ATHENAK_WAVE"),
     "torus_gas": Case("bench_torus", {"radiation": None, "units": None}, "ATHENAK_TORUS"),
     "torus_refined": Case("bench_torus", {**REFINED, "time.max_steps": 4}, "ATHENAK_TORUS"),
-    "torus_defaults": Case("bench_torus", DEFAULTS),
     "torus_opencl": Case("bench_torus", {"backend": "opencl", "time.max_steps": 2}),
-    "wave492": Case("bench_wave", {"radiation.angles.level": 7, "time.max_steps": 3}),
-    "wave_32cubed": Case("bench_wave", cube(32, 40)),
-    "wave_128cubed": Case("bench_wave", cube(128, 3)),
     "wave_1d": Case("linear_wave"),
     "beams": Case("paper/beams_colliding"),
+}
+# Cases that are compared with each other. They take turns, since a machine's speed drifts.
+COMPARISONS = {
+    "schemes": {
+        "upwind and quartic": Case("bench_torus", {"time.max_steps": 5}),
+        "asymptotic and newton": Case("bench_torus", {**DEFAULTS, "time.max_steps": 5}),
+    },
+    "sizes": {
+        "64^3 cells, 42 angles": Case("bench_wave"),
+        "32^3 cells": Case("bench_wave", cube(32, 80)),
+        "128^3 cells": Case("bench_wave", cube(128, 2)),
+        "492 angles": Case("bench_wave", {"radiation.angles.level": 7, "time.max_steps": 2}),
+    },
 }
 
 
@@ -79,7 +88,9 @@ def measure(case: Case, folder: Path, ranks: int = 1, threads: int = 1) -> Measu
 def measure_peer(program: str, config: dict[str, Any], folder: Path) -> Measurement:
     (folder / "athinput").write_text(athenak_input.translate(config, PEER_STEPS))
     command = [str(Path(program).resolve()), "-i", "athinput"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
         log = process.stdout.read() if process.stdout else ""
         usage = os.wait4(process.pid, 0)[2]
     rate = re.search(r"zone-cycles/cpu_second = (\S+)", log)
@@ -135,6 +146,18 @@ def report_case(name: str, repeats: int, folder: Path) -> Iterator[str]:
         yield f"  {describe_shares(summary)}"
 
 
+def report_comparison(name: str, repeats: int, folder: Path) -> Iterator[str]:
+    cases = COMPARISONS[name]
+    rounds = [[measure(case, folder) for case in cases.values()] for _ in range(repeats)]
+    medians = [median(list(column)) for column in zip(*rounds, strict=True)]
+    costs = [1e9 / run.rate / run.summary["angles"] for run in medians]
+    for label, run, cost in zip(cases, medians, costs, strict=True):
+        yield (
+            f"{name}, {label}: {run.rate:,.0f} cell updates/s, {cost:.1f} ns per angle, "
+            f"{cost / costs[0]:.2f} times the first"
+        )
+
+
 def report_scaling(repeats: int, folder: Path) -> Iterator[str]:
     """Two cores on the torus, against one core and against two runs that never talk."""
     case = Case("bench_torus", {"time.max_steps": 5})
@@ -161,7 +184,7 @@ def report_scaling(repeats: int, folder: Path) -> Iterator[str]:
 
 
 def main() -> None:
-    names = [*CASES, "scaling"]
+    names = [*CASES, *COMPARISONS, "scaling"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument("--repeats", type=int, default=3)
@@ -172,6 +195,8 @@ def main() -> None:
         for name in arguments.cases or names:
             if name == "scaling":
                 lines = report_scaling(arguments.repeats, Path(scratch))
+            elif name in COMPARISONS:
+                lines = report_comparison(name, arguments.repeats, Path(scratch))
             else:
                 lines = report_case(name, arguments.repeats, Path(scratch))
             for line in lines:
