@@ -68,7 +68,8 @@ static AuField allocate_field(const AuPack *pack, const AuFieldSpec *spec) {
 static void allocate_tables(AuPack *pack) {
   double *sides = AU_NEW(double, 6 * (size_t)pack->block_count);
   for (int n = 0; n < 6 * pack->block_count; n++) {
-    sides[n] = pack->sides[n / 6][n % 6 / 2][n % 2];
+    const int side = pack->sides[n / 6][n % 6 / 2][n % 2];
+    sides[n] = side;
   }
   pack->side_table = au_table_upload(pack->backend, sides, 6 * sizeof *sides * pack->block_count);
   free(sides);

@@ -97,6 +97,7 @@ bool au_adapt_plan(AuSim *sim, bool may_coarsen, AuTree *next) {
     block_count += sim->mesh.packs[n].block_count;
   }
   Poll poll = {sim, find_criterion(sim), may_coarsen ? -1 : 0, AU_NEW(int, block_count)};
+  AU_REQUIRE(poll.criterion != NULL);
   if (poll.criterion->kind == AU_PROBE_INDICATOR) {
     refresh_ghosts(sim);
   }

@@ -46,7 +46,7 @@ static void vector_potential(const void *instance, const AuPoint *point, double 
   const Flow *self = instance;
   const double *r = point->cartesian;
   double doubled[3];
-  cross(self->B, r, doubled);
+  au_cross3(self->B, r, doubled);
   doubled[2] -= self->twist * (r[0] * r[0] + r[1] * r[1]) * cos(2 * AU_PI * r[2]);
   for (int i = 0; i < 3; i++) {
     for (int c = 0; c < 3; c++) {

@@ -2,6 +2,10 @@
  * are those of OpenCL's functions, of our kernels' functions, types and variables, and of the
  * members of AuOpacity. */
 #include <aureole/opacity.h>
+
+#ifndef AU_DEVICE
+#pragma GCC diagnostic ignored "-Wshadow" /* clashing names are the point */
+#endif
 #include <math.h>
 
 #define cell 2.0
