@@ -10,6 +10,7 @@ import harness
 import numpy as np
 import pytest
 from aureole import plot
+from aureole._style import choose_scale
 from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
@@ -175,3 +176,9 @@ def test_pip_installs_a_command_that_needs_only_the_directory(box, tmp_path):
     assert printed.decode().strip() == str(box / "overview.png")
     with Image.open(box / "overview.png") as picture:
         assert len(picture.getcolors(1 << 24)) > 200
+
+
+@pytest.mark.parametrize(("zeros", "log"), [(0, True), (2, True), (50, False)])
+def test_a_few_emptied_cells_keep_the_scale_logarithmic(zeros, log):
+    values = np.append(np.logspace(-6, 0, 100), np.zeros(zeros))
+    assert choose_scale(values, None, None).log == log

@@ -100,11 +100,12 @@ def _log_scale(values: Array) -> Scale:
 
 
 def choose_scale(values: Array, log: bool | None, limits: Sequence[float] | None) -> Scale:
-    """Logarithmic by default for what is positive and spans over two decades."""
+    """Logarithmic by default for what is positive, but for a few zeros, and spans two decades."""
     finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     low, high = limits or (float(finite.min()), float(finite.max()))
     if log is None:
-        log = 0 < 100 * low < high
+        few_empty = not limits and low == 0 and np.mean(finite == 0) < 0.05
+        log = 0 < 100 * (float(finite[finite > 0].min()) if few_empty else low) < high
     if log and limits and low <= 0:
         raise ValueError("the limits of a logarithmic scale must be positive")
     return _log_scale(finite) if log and not limits else Scale(low, high, log)
