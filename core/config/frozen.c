@@ -65,11 +65,34 @@ static AuStatus compare_members(const AuConfig *config, const char *key, const c
   return status;
 }
 
-/* Refuses the innermost keys that differ. */
+static bool are_like_lists_of_objects(const cJSON *a, const cJSON *b) {
+  return cJSON_IsArray(a) && cJSON_IsArray(b) && cJSON_IsObject(a->child) &&
+         cJSON_GetArraySize(a) == cJSON_GetArraySize(b);
+}
+
+static AuStatus compare_items(const AuConfig *config, const char *key, const cJSON *before,
+                              const cJSON *now) {
+  AuStatus status = AU_OK;
+  for (int i = 0; i < cJSON_GetArraySize(now); i++) {
+    char *inner = au_format("%s.%d", key, i);
+    if (compare(config, inner, cJSON_GetArrayItem(before, i), cJSON_GetArrayItem(now, i)) !=
+        AU_OK) {
+      status = AU_BAD_INPUT;
+    }
+    free(inner);
+  }
+  return status;
+}
+
+/* Refuses the innermost keys that differ. A resolved text has every default, so a key that has its
+ * default now and was absent before is one that a later release, or plugin, has added. */
 static AuStatus compare(const AuConfig *config, const char *key, const cJSON *before,
                         const cJSON *now) {
-  if (au_json_equal(before, now)) {
+  if (au_json_equal(before, now) || (!before && au_json_origin(now) == AU_SAME_AS_DEFAULT)) {
     return AU_OK;
+  }
+  if (are_like_lists_of_objects(before, now)) {
+    return compare_items(config, key, before, now);
   }
   if (!before || !now || !cJSON_IsObject(before) || !cJSON_IsObject(now)) {
     return refuse_change(config, key, before, now);
