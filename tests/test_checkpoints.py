@@ -1,6 +1,8 @@
 """Checkpoints and `aureole resume`: whatever stops a run, it goes on as if nothing had."""
 
+import functools
 import json
+import operator
 import os
 import resource
 import shutil
@@ -295,6 +297,97 @@ def test_a_named_checkpoint_keeps_the_later_files_aside(copy):
     assert harness.Run(copy).snapshot().time == harness.Run(copy).history["time"][-1] == 0.15
 
 
+def test_a_named_checkpoint_loses_nothing_even_if_it_is_the_newest(copy):
+    for number in (3, 4):
+        (copy / f"checkpoint.0000{number}.h5").unlink()
+    before = contents(copy)
+    resume(copy / "checkpoint.00002.h5", {"time.end": 0.15})
+    aside = contents(copy / "superseded.00000")
+    for name in ("out.00003.athdf", "history.csv", "config.json", "summary.json"):
+        assert aside[name] == before[name]
+
+
+def test_a_checkpoint_beside_another_run_is_refused(run, unbroken):
+    other = run(BLOB, {"problem.rho": 2, "time.max_steps": 1}).folder
+    stray = shutil.copy(unbroken / "checkpoint.00003.h5", other)
+    before = contents(other)
+    done = harness.aureole("resume", stray, ranks=2)
+    assert (done.returncode, done.stderr.count("not of the same run")) == (2, 1), done.stderr
+    assert contents(other) == before
+
+
+def checksum(words, start=None):
+    """As docs/outputs.md gives it."""
+    total = checksum([1], 0) if start is None else start
+    for word in words:
+        total = (total ^ int(word)) * 0x9E3779B97F4A7C15 % 2**64
+        total ^= total >> 32
+    return total
+
+
+def header_checksum(file):
+    total = checksum([*file["configuration"][()], *file["tree"][:].ravel()])
+    for name, number in file["numbers"].items():
+        total += checksum([*name.encode(), number[()].view(np.uint64)])
+    return np.uint64(total % 2**64)
+
+
+def forget(folder, keys, column):
+    """Leaves a run as a release would have that had not yet these keys, nor this counter."""
+    config = json.loads((folder / "config.json").read_text())
+    for *parents, name in (key.split(".") for key in keys):
+        del functools.reduce(operator.getitem, parents, config)[name]
+    text = json.dumps(config)
+    (folder / "config.json").write_text(text)
+    with h5py.File(folder / checkpoints(folder)[-1], "r+") as file:
+        assert file["header_checksum"][()] == header_checksum(file)
+        for group in ("fields/", "checksums/", "numbers/settled."):
+            del file[f"{group}ledger.{column}"]
+        del file["configuration"]
+        file["configuration"] = np.bytes_(text)
+        file["header_checksum"][()] = header_checksum(file)
+    rows = [line.split(",") for line in (folder / "history.csv").read_text().splitlines()]
+    place = rows[0].index(column)
+    lines = [",".join(row[:place] + row[place + 1 :]) + "\n" for row in rows]
+    (folder / "history.csv").write_text("".join(lines))
+
+
+def test_a_later_release_may_add_keys_and_counters(run, unbroken):
+    folder = run(BLOB, {"time.max_steps": 20}).folder
+    keys = ["fluid.evolve", "mesh.x2.spacing", "mesh.regions", "radiation.tetrad", "fluid.riemann"]
+    forget(folder, keys, "sigma_ceilings")
+    refused = harness.aureole("resume", folder, "--set", "fluid.evolve=false")
+    assert (refused.returncode, "fluid.evolve" in refused.stderr) == (2, True)
+
+    resume(folder, {"time.max_steps": None})
+    assert arrays_of(folder / "out.00003.athdf") == arrays_of(unbroken / "out.00003.athdf")
+    ours, theirs = harness.Run(folder).history, harness.Run(unbroken).history
+    added, expected = ours.pop("sigma_ceilings"), theirs.pop("sigma_ceilings")
+    np.testing.assert_equal(ours, theirs)
+    np.testing.assert_equal(added, np.where(ours["step"] <= 20, np.nan, expected))
+
+
+def test_the_batch_script_of_the_manual_goes_on_until_the_end(tmp_path):
+    """Each job gets no time, so it takes one step; the stand-in for sbatch counts the jobs."""
+    manual = (harness.ROOT / "docs" / "running.md").read_text()
+    script = manual.split("```bash\n")[1].split("```")[0]
+    files = {
+        "job.sh": script.replace("wall_limit=42000", "wall_limit=1e-6"),
+        "srun": '#!/bin/sh\nshift\nexec "$@"\n',
+        "sbatch": '#!/bin/sh\necho job >> jobs\nexec "$1"\n',
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o755)
+    write_config(tmp_path, {**BLOB, "time": {**BLOB["time"], "max_steps": 3}}, "torus.json")
+    path = os.pathsep.join([str(tmp_path), str(harness.PROGRAM.parent), os.environ["PATH"]])
+    env = {**os.environ, "PATH": path, "SLURM_CPUS_PER_TASK": "1"}
+    subprocess.run([tmp_path / "sbatch", "./job.sh"], cwd=tmp_path, env=env, check=True)
+    summary = harness.Run(tmp_path / "out" / "torus").summary
+    assert (summary["status"], summary["steps"]) == ("max_steps", 3)
+    assert (tmp_path / "jobs").read_text().count("job") == 3
+
+
 @pytest.mark.parametrize(
     ("settings", "ranks"),
     [
@@ -315,10 +408,7 @@ def test_a_full_disk_leaves_earlier_checkpoints_whole(settings, ranks, tmp_path,
 
 
 def test_a_failure_on_one_rank_ends_all_and_leaves_the_checkpoints(tmp_path):
-    plugin = tmp_path / "poison.so"
-    source = harness.ROOT / "tests" / "mocks" / "poison.c"
-    include = f"-I{harness.ROOT / 'core' / 'include'}"
-    subprocess.run(["cc", "-shared", "-fPIC", include, "-o", plugin, source], check=True)
+    plugin = harness.build_plugin(harness.ROOT / "tests" / "mocks" / "poison.c", tmp_path)
     changes = {"problem": str(plugin), "radiation": None, "output.snapshots": None}
     folder, done = start(tmp_path, changes, ranks=2)
     assert done.returncode == 1
@@ -326,6 +416,7 @@ def test_a_failure_on_one_rank_ends_all_and_leaves_the_checkpoints(tmp_path):
     assert all(word in message for word in ("step", "at (0.9", "in task"))
     summary = harness.Run(folder).summary
     assert (summary["status"], summary["failure"].strip() in message) == ("failed", True)
+    assert "angles" not in summary, "a failed run gives no figure that needs its modules"
     assert checkpoints(folder) == ["checkpoint.00000.h5", "checkpoint.00001.h5"]
     resume(folder, {"time.end": 0.09})
     assert harness.Run(folder).summary["status"] == "finished"

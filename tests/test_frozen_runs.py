@@ -1,8 +1,9 @@
-"""The configuration and the checkpoint of each release keep working in all later ones."""
+"""The configuration, checkpoint and results of each release keep working in all later ones."""
 
 import json
 import shutil
 
+import aureole
 import h5py
 import harness
 import numpy as np
@@ -28,13 +29,49 @@ def assert_conserves(history, release):
     assert history["max_divB"].max() < 1e-12
 
 
-def test_the_configuration_runs(release, run):
-    assert_conserves(run(release / "run.json").history, release)
+def layout_of(path):
+    """The type and the number of dimensions of each attribute and dataset."""
+    with h5py.File(path, "r") as file:
+        items = {**file.attrs, **file}
+        del items["Configuration"]
+        return {name: (item.dtype, item.ndim) for name, item in items.items()}
+
+
+def keys_of(tree, prefix=""):
+    keys = {prefix + name for name in tree}
+    for name, value in tree.items():
+        if isinstance(value, dict) and name != "task_seconds":
+            keys |= keys_of(value, f"{prefix}{name}.")
+    return keys
+
+
+@pytest.mark.parametrize("name", ["run.json", "config.json"])
+def test_the_configuration_runs_and_writes_all_that_it_did(name, release, run):
+    then, now = harness.Run(release), run(release / name)
+    assert_conserves(now.history, release)
+    assert set(then.history) <= set(now.history)
+    assert keys_of(then.summary) <= keys_of(now.summary)
+    old, new = (layout_of(result.folder / "out.00001.athdf") for result in (then, now))
+    assert old.items() <= new.items()
+    assert list(then.snapshot().blocks) == list(now.snapshot().blocks)
+
+
+def test_the_python_package_reads_the_results(release):
+    snapshot, history = aureole.load_snapshot(release), aureole.load_history(release)
+    assert_conserves(history, release)
+    assert (snapshot.time, snapshot.step) == (history["time"][-1], history["step"][-1])
+    lorentz = np.sqrt(1 + sum(snapshot.uniform(f"vel{axis}") ** 2 for axis in (1, 2, 3)))
+    area = 0.5
+    mass = (snapshot.uniform("rho") * lorentz).mean() * area
+    assert mass == pytest.approx(history["mass"][-1], rel=1e-9)
+    energy = snapshot.uniform("R00", level=0).mean() * area
+    assert energy == pytest.approx(history["radiation_energy"][-1], rel=1e-12)
 
 
 def test_the_checkpoint_opens_whole_and_goes_on(release, tmp_path):
     path = shutil.copy(release / "checkpoint.h5", tmp_path)
-    wanted = {"name": "now", "fields": ["prim", "B", "intensity"], "precision": "double"}
+    fields = ["prim", "B", "rad_coord", "intensity"]
+    wanted = {"name": "now", "fields": fields, "precision": "double"}
     resume(path, {"output.snapshots": [wanted], "output.history.every": 0, "time.end": 0.15})
     result = harness.Run(tmp_path)
     snapshot = result.snapshot(0, "now")
@@ -55,3 +92,6 @@ def test_the_checkpoint_opens_whole_and_goes_on(release, tmp_path):
     for angle in range(intensities.shape[1]):
         np.testing.assert_allclose(values[f"I{angle}"], intensities[:, angle], rtol=1e-12)
     assert_conserves(result.history, release)
+    # Each stored component and bin still means what it meant.
+    for name, then in harness.Run(release).snapshot().blocks.items():
+        np.testing.assert_allclose(values[name], then, rtol=1e-9, atol=1e-12, err_msg=name)

@@ -4,9 +4,12 @@ import fcntl
 import json
 import os
 import pty
+import resource
 import struct
 import subprocess
+from xml.etree import ElementTree
 
+import aureole
 import h5py
 import harness
 import numpy as np
@@ -181,6 +184,49 @@ def test_mistakes_in_the_output_section_come_together(command, tmp_path):
         lines = done.stderr.splitlines()
         assert any(f"output.snapshots.{key}" in line and reason in line for line in lines), key
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("name", ["caf\udce9", "a\uffff", "a<b", "a:b", "a.b", "/tmp", ""])
+def test_a_name_that_would_spoil_a_path_or_the_xdmf_is_refused(name, tmp_path):
+    flag = f'output.snapshots.0.name="{name}"'
+    done = subprocess.run(
+        harness.command("check", write_config(tmp_path, BOX), "--set", flag), capture_output=True
+    )
+    assert (done.returncode, b"output.snapshots.0.name" in done.stderr) == (2, True)
+
+
+def test_awkward_text_reads_back(run):
+    text = 'a "quote", a \\, <tags> & ü\n\t\x01 \U0001f573'
+    folder = run(BOX, {**LINE, "description": text, "output.snapshots.0.name": "größe-2"}).folder
+    assert json.loads((folder / "config.json").read_bytes())["description"] == text
+    assert aureole.load_snapshot(folder).configuration["description"] == text
+    items = ElementTree.parse(folder / "größe-2.00000.athdf.xdmf").iterfind(".//*[@Format='HDF']")
+    assert {item.text.split(":")[0] for item in items} == {"größe-2.00000.athdf"}
+
+
+def test_the_summary_is_utf8_even_if_a_path_in_it_is_not(tmp_path):
+    folder = tmp_path / 'caf\udce9 "1"'
+    command = harness.command("run", write_config(tmp_path, BOX), "--out", folder)
+    limit = (resource.RLIMIT_FSIZE, (8_000_000, 8_000_000))
+    large = harness.set_flags({"mesh.x1.cells": 128, "mesh.x2.cells": 48, "mesh.x3.cells": 48})
+    done = subprocess.run(
+        [*command, *large], preexec_fn=lambda: resource.setrlimit(*limit), capture_output=True
+    )
+    assert done.returncode == 1
+    assert 'café "1"' in json.loads((folder / "summary.json").read_bytes())["failure"]
+
+
+def test_what_plugins_name_must_suit_the_files(tmp_path):
+    mocks = harness.ROOT / "tests" / "mocks"
+    changes = {
+        "problem": str(harness.build_plugin(mocks / "odd_columns.c", tmp_path)),
+        "metric": str(harness.build_plugin(mocks / "long_label.c", tmp_path)),
+        "output.history.every": 0,
+    }
+    done = harness.aureole("check", write_config(tmp_path, BOX), *harness.set_flags(changes))
+    assert done.returncode == 2
+    for reason in ('"a,b" cannot name', 'two columns are named "mass"', "longer than the 20 bytes"):
+        assert reason in done.stderr
 
 
 def test_force_removes_only_what_a_run_writes(tmp_path):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import aureole
+import h5py
 import harness
 import numpy as np
 import pytest
@@ -88,6 +89,33 @@ def test_cgs_units(box):
     grams = harness.Run(box).history["mass"] * 1e-5 * GRAVITATIONAL_RADIUS**3
     np.testing.assert_allclose(history["mass"], grams, rtol=1e-6)
     assert history["step"].tolist() == list(range(code.step + 1))
+
+
+def test_what_a_snapshot_holds_and_what_it_refuses(box, tmp_path):
+    snapshot = aureole.load_snapshot(box, 0)
+    stored = harness.Run(box).snapshot(0).blocks
+    assert list(snapshot) == [*stored, "T_gas"]
+    assert ("rho" in snapshot, "R00" in snapshot) == (True, False)
+    np.testing.assert_equal(snapshot.read("rho", (1, 4)), stored["rho"][[1, 4]])
+    with pytest.raises(ValueError, match="one file"):
+        aureole.load_snapshot(snapshot.path, 1)
+
+    later = shutil.copy(snapshot.path, tmp_path)
+    with h5py.File(later, "r+") as file:
+        file.attrs["SomethingNew"] = 1
+        del file["Configuration"]
+        file["Configuration"] = np.bytes_(b'{"new": "/caf\xe9"}')
+    assert os.fsencode(aureole.load_snapshot(later).configuration["new"]) == b"/caf\xe9"
+    with h5py.File(later, "r+") as file:
+        file.attrs["SnapshotFormat"] = 2
+    with pytest.raises(ValueError, match="later release"):
+        aureole.load_snapshot(later)
+
+
+def test_counters_are_pure_numbers_and_budgets_are_not(box):
+    counters = harness.Run(box).summary["counters"]
+    bare = {name for name in aureole.load_history(box) if not aureole.Units.symbol(name)}
+    assert bare == {"step", "max_divB", *counters}
 
 
 def test_a_history_that_is_being_written(box, tmp_path):

@@ -57,3 +57,4 @@ freeze-checkpoint: all
 	@[ -f $(FROZEN)/run.json ] || cp tests/frozen/1.0/run.json $(FROZEN)
 	$(BUILD)/bin/aureole run $(FROZEN)/run.json --out $(BUILD)/frozen --force
 	cp $(BUILD)/frozen/checkpoint.00001.h5 $(FROZEN)/checkpoint.h5
+	cp $(addprefix $(BUILD)/frozen/,out.00001.athdf history.csv summary.json config.json) $(FROZEN)

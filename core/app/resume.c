@@ -120,11 +120,32 @@ static AuStatus start_again(Resumption *self) {
   return au_start_afresh(self->output.sim);
 }
 
+/* A named checkpoint may lie beside another run, into whose files this one would write. */
+static AuStatus refuse_other_run(const Resumption *self) {
+  const char *folder = self->output.folder.path;
+  if (self->named && au_rank() == 0 && au_file_exists(folder, AU_CONFIG_FILE)) {
+    char *path = au_format("%s/" AU_CONFIG_FILE, folder);
+    char *reason = NULL;
+    char *text = au_text_read(path, MAX_CONFIG_BYTES, &reason);
+    if (text == NULL || au_config_check_frozen(self->output.sim->config, text) != AU_OK) {
+      au_error_clear(self->error);
+      au_fail(self->error, AU_BAD_INPUT,
+              "%s is not of the same run as %s: copy the checkpoint into a directory of its own",
+              path, self->arguments->operands[0]);
+    }
+    free(text);
+    free(reason);
+    free(path);
+  }
+  return au_error_agree(self->error);
+}
+
 static AuStatus restore(Resumption *self) {
   if (self->checkpoint.file == NULL) {
     return start_again(self);
   }
-  if (au_checkpoint_restore(&self->checkpoint, self->output.sim) != AU_OK) {
+  if (au_checkpoint_restore(&self->checkpoint, self->output.sim) != AU_OK ||
+      refuse_other_run(self) != AU_OK) {
     return self->error->status;
   }
   if (au_rank() == 0) {
@@ -145,7 +166,7 @@ static void carry_on(Resumption *self, double start_clock) {
     return;
   }
   au_catch_signals();
-  if (au_output_rewind(output) == AU_OK) {
+  if (au_output_rewind(output, self->named && folder_has(self, AU_CONFIG_FILE)) == AU_OK) {
     au_evolve(output, start_clock);
   }
 }

@@ -19,8 +19,7 @@ typedef struct {
 } AuCheckpoint;
 
 /* Reads the header, and tests all checksums. AU_FAILED means that the file is damaged, and
- * AU_BAD_INPUT that it is of a later format. `checkpoint` starts zeroed, and is so after a failure.
- */
+ * AU_BAD_INPUT that it is of a later format. `checkpoint` is zeroed before, and after a failure. */
 AuStatus au_checkpoint_open(AuCheckpoint *checkpoint, const char *path, AuError *error);
 /* Builds a configured `sim` on the checkpoint's mesh, and gives it the checkpoint's state. */
 AuStatus au_checkpoint_restore(AuCheckpoint *checkpoint, AuSim *sim);

@@ -4,6 +4,8 @@
 
 #include "core/io/checkpoint.h"
 
+/* Rises if a dataset changes its shape or meaning, and the reader must then convert the earlier
+ * one. New numbers, ledger columns and configuration keys leave it as it is. */
 enum { AU_CHECKPOINT_FORMAT = 1 };
 
 #define AU_FORMAT_ATTRIBUTE "CheckpointFormat"

@@ -2,6 +2,7 @@
 #include "core/io/files.h"
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
@@ -25,9 +26,19 @@ static size_t stem_length(const char *text) {
   return length;
 }
 
+/* XML is in UTF-8, and has no place for U+FFFE and U+FFFF. */
+static bool suits_xml(const char *text) {
+  char *reason = NULL;
+  char *decoded = au_text_decode(text, strlen(text), &reason);
+  const bool is_utf8 = decoded != NULL && strcmp(decoded, text) == 0;
+  free(decoded);
+  free(reason);
+  return is_utf8 && strstr(text, "\xEF\xBF\xBE") == NULL && strstr(text, "\xEF\xBF\xBF") == NULL;
+}
+
 bool au_stem_is_valid(const char *stem) {
   const size_t length = stem_length(stem);
-  return length > 0 && length <= MAX_STEM_BYTES && stem[length] == '\0';
+  return length > 0 && length <= MAX_STEM_BYTES && stem[length] == '\0' && suits_xml(stem);
 }
 
 int64_t au_file_number(const char *name, const char *stem, const char *suffix) {

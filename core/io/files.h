@@ -15,6 +15,9 @@
 #define AU_XDMF_SUFFIX ".xdmf"     /* follows the snapshot's whole name */
 #define AU_DRAFT_SUFFIX ".partial" /* follows the name of a file that is being written */
 
+/* Before the umask. */
+enum { AU_FILE_MODE = 0666, AU_FOLDER_MODE = 0777 };
+
 /* FOLDER/STEM.00012SUFFIX */
 char *au_numbered_path(const char *folder, const char *stem, int64_t number, const char *suffix);
 /* The number in a name of that form, or -1. A NULL `stem` stands for any valid one. */

@@ -13,8 +13,6 @@
 
 #define LOCK_FILE ".aureole.lock"
 
-enum { FILE_MODE = 0666, FOLDER_MODE = 0777 };
-
 AuFolder au_folder_at(const char *path) {
   int length = (int)strlen(path);
   while (length > 1 && path[length - 1] == '/') {
@@ -55,7 +53,7 @@ static AuStatus lock(AuFolder *folder, AuError *error) {
   char *path = au_format("%s/" LOCK_FILE, folder->path);
   AuStatus status = AU_OK;
   while (status == AU_OK && folder->lock < 0) {
-    const int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, FILE_MODE);
+    const int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, AU_FILE_MODE);
     if (descriptor < 0) {
       status = au_fail_to_write(error, folder->path);
       break;
@@ -176,9 +174,28 @@ AuStatus au_folder_check(const AuFolder *folder, bool force, AuError *error) {
 static void make_parents(const char *path) {
   for (const char *slash = strchr(path + 1, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
     char *parent = au_format("%.*s", (int)(slash - path), path);
-    mkdir(parent, FOLDER_MODE);
+    mkdir(parent, AU_FOLDER_MODE);
     free(parent);
   }
+}
+
+/* Makes a folder beside `path` that no other run has, on any node; NULL, with errno, on failure. */
+static char *make_draft_folder(const char *path) {
+  char *parent = au_parent_folder(path);
+  char *draft = NULL;
+  int reason = EEXIST;
+  for (int64_t number = getpid(); reason == EEXIST; number++) {
+    free(draft);
+    draft = au_numbered_path(parent, ".aureole", number, AU_DRAFT_SUFFIX);
+    reason = mkdir(draft, AU_FOLDER_MODE) == 0 ? 0 : errno;
+  }
+  free(parent);
+  if (reason != 0) {
+    free(draft);
+    draft = NULL;
+  }
+  errno = reason;
+  return draft;
 }
 
 /* The folder appears with its configuration and lock already in it, so that there is no moment at
@@ -186,19 +203,16 @@ static void make_parents(const char *path) {
  * unlocked. */
 static AuStatus create(AuFolder *folder, const char *configuration, AuError *error) {
   make_parents(folder->path);
-  char *parent = au_parent_folder(folder->path);
-  AuFolder draft = {au_format("%s/.aureole.%d" AU_DRAFT_SUFFIX, parent, (int)getpid()), -1};
-  free(parent);
-  AuStatus status = AU_OK;
-  if (mkdir(draft.path, FOLDER_MODE) != 0 && errno != EEXIST) {
-    status = au_fail(error, AU_FAILED, "cannot create %s: %s", folder->path, strerror(errno));
+  AuFolder draft = {make_draft_folder(folder->path), -1};
+  if (draft.path == NULL) {
+    return au_fail(error, AU_FAILED, "cannot create %s: %s", folder->path, strerror(errno));
   }
-  status = status != AU_OK ? status : lock(&draft, error);
+  AuStatus status = lock(&draft, error);
   status = status != AU_OK ? status
                            : au_file_replace_text(draft.path, AU_CONFIG_FILE, configuration, error);
   if (status == AU_OK && rename(draft.path, folder->path) == 0) {
     folder->lock = draft.lock;
-  } else if (draft.lock >= 0) {
+  } else {
     au_folder_remove(&draft, AU_CONFIG_FILE, error);
     unlock(&draft);
     rmdir(draft.path);

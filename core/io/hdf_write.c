@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 /* Generous room for the library's own records: of the file, and of each object in it. */
-enum { FILE_OVERHEAD = 16384, OBJECT_OVERHEAD = 2048, FILE_MODE = 0666 };
+enum { FILE_OVERHEAD = 16384, OBJECT_OVERHEAD = 2048 };
 
 /* Gives 0 or the reason for failure. The length of the file stays the library's to set. */
 static int claim_space(const char *path, int64_t start, int64_t end) {
@@ -19,7 +19,7 @@ static int claim_space(const char *path, int64_t start, int64_t end) {
   if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (rlim_t)end > limit.rlim_cur) {
     return EFBIG;
   }
-  const int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, FILE_MODE);
+  const int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, AU_FILE_MODE);
   if (descriptor < 0) {
     return errno;
   }

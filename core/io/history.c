@@ -3,6 +3,7 @@
 
 #include "core/base/text.h"
 #include "core/io/files.h"
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 
@@ -132,6 +133,10 @@ static void open_file(AuHistory *history, const AuSim *sim, const char *folder, 
   Carry carry = {.earlier = last_step < 0 ? NULL : fopen(history->path, "re"),
                  .last_step = last_step};
   if (last_step >= 0 && carry.earlier == NULL) {
+    if (errno != ENOENT) {
+      au_fail(sim->error, AU_FAILED, "cannot read %s: %s", history->path, strerror(errno));
+      return;
+    }
     au_note("%s is missing: the history starts again from here", history->path);
   }
   const AuColumnNames names = au_history_columns(sim);

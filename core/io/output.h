@@ -13,8 +13,7 @@ AuStatus au_output_check(const AuSim *sim);
 typedef struct {
   AuSim *sim;
   AuFolder folder;
-  /* For each output, how many were written and at which step the last was. Checkpoints keep them.
-   */
+  /* For each output, how many were written and the step of the last. Checkpoints keep them. */
   AuNumbers marks;
   AuHistory history;
   double checkpoint_seconds; /* that the last one took to write */
@@ -25,8 +24,9 @@ typedef struct {
 int64_t au_output_snapshot_count(const AuOutput *output, const AuSnapshotOptions *series);
 int64_t au_output_checkpoint_count(const AuOutput *output);
 
-/* For a resumed run: brings the folder back to the state that the marks describe. */
-AuStatus au_output_rewind(AuOutput *output);
+/* For a resumed run: brings the folder back to the state that the marks describe. With `keep_all`,
+ * what that takes out of it is always set aside, and never removed. */
+AuStatus au_output_rewind(AuOutput *output, bool keep_all);
 
 /* Before the first step: writes each output that has never been written. */
 AuStatus au_output_begin(AuOutput *output);

@@ -34,7 +34,7 @@ static void check_name(const AuSim *sim, const AuSnapshotOptions *all, size_t in
   const Key key = series_key(index, "name");
   if (!au_stem_is_valid(all[index].name)) {
     au_config_refuse(sim->config, key.text,
-                     "must be a plain name of 1 to 100 letters, digits, '_' and '-'");
+                     "must be a plain name of 1 to 100 letters, digits, '_' and '-', in UTF-8");
     return;
   }
   for (size_t n = 0; n < index; n++) {
@@ -151,6 +151,18 @@ static void check_columns(const AuSim *sim) {
   free(names.items);
 }
 
+/* A plugin gives the label, and a snapshot has room for only so much of it. */
+static void check_label(const AuSim *sim) {
+  const char *label = sim->chart.label;
+  if (label != NULL && strlen(label) >= AU_HDF_NAME_BYTES) {
+    char *quoted = au_json_quote(label);
+    au_config_refuse(sim->config, "output.snapshots",
+                     "the label of the coordinates, %s, is longer than the %d bytes that fit",
+                     quoted, AU_HDF_NAME_BYTES - 1);
+    free(quoted);
+  }
+}
+
 AuStatus au_output_check(const AuSim *sim) {
   const AuOutputOptions *options = &sim->options.output;
   const AuSnapshotOptions *series = options->snapshots.items;
@@ -159,6 +171,9 @@ AuStatus au_output_check(const AuSim *sim) {
     check_fields(sim, &series[n], n);
     check_size(sim, &series[n], n);
     check_slice(sim, &series[n], n);
+  }
+  if (options->snapshots.count > 0) {
+    check_label(sim);
   }
   if (options->history != NULL) {
     check_columns(sim);

@@ -1,15 +1,12 @@
 /* Takes an output directory back to the checkpoint from which a run resumes.
  *
- * Snapshots that came after it will be written again, and are removed. But if later checkpoints are
- * there too, damaged or passed over by the user, the new run may go another way: then all that came
- * later moves into a folder of its own. */
+ * Snapshots that came after it will be written again, and are removed. But if the user chose the
+ * checkpoint, or later ones are damaged, the new run may go another way: then all that came later
+ * moves into a folder of its own. */
 #include "core/io/files.h"
 #include "core/io/output.h"
 #include <errno.h>
 #include <sys/stat.h>
-#include <unistd.h>
-
-enum { FOLDER_MODE = 0777 };
 
 static bool is_later_checkpoint(const AuOutput *output, const char *name) {
   return au_file_number(name, AU_CHECKPOINT_STEM, AU_CHECKPOINT_SUFFIX) >=
@@ -33,7 +30,7 @@ static bool is_later_snapshot(const AuOutput *output, const char *name) {
 static char *make_side_folder(const AuOutput *output) {
   for (int64_t number = 0;; number++) {
     char *path = au_numbered_path(output->folder.path, "superseded", number, "");
-    if (mkdir(path, FOLDER_MODE) == 0) {
+    if (mkdir(path, AU_FOLDER_MODE) == 0) {
       au_note("what was written after this checkpoint moves to %s", path);
       return path;
     }
@@ -63,6 +60,16 @@ static void discard(const AuOutput *output, const char *name, const char *side) 
   free(to);
 }
 
+static void discard_all(const AuOutput *output, char **names,
+                        bool (*chosen)(const AuOutput *output, const char *name),
+                        const char *side) {
+  for (char **name = names; *name != NULL && output->sim->error->status == AU_OK; name++) {
+    if (chosen(output, *name)) {
+      discard(output, *name, side);
+    }
+  }
+}
+
 static void copy_stream(FILE *stream, const void *context) {
   FILE *source = (FILE *)context;
   for (int c = fgetc(source); c != EOF; c = fgetc(source)) {
@@ -80,35 +87,25 @@ static void keep_copy(const AuOutput *output, const char *name, const char *side
   free(path);
 }
 
-/* Returns the folder that took them, or NULL if there were none. */
-static char *set_checkpoints_aside(const AuOutput *output, char **names) {
-  const AuError *error = output->sim->error;
-  char *side = NULL;
-  for (char **name = names; *name != NULL && error->status == AU_OK; name++) {
-    if (is_later_checkpoint(output, *name)) {
-      side = side == NULL ? make_side_folder(output) : side;
-      if (side != NULL) {
-        discard(output, *name, side);
-      }
-    }
+static bool has_later_checkpoint(const AuOutput *output, char **names) {
+  while (*names != NULL && !is_later_checkpoint(output, *names)) {
+    names++;
   }
+  return *names != NULL;
+}
+
+static void rewind_folder(const AuOutput *output, bool keep_all) {
+  AuError *error = output->sim->error;
+  au_folder_remove_drafts(&output->folder, error);
+  char **names = au_folder_names(output->folder.path);
+  char *side = keep_all || has_later_checkpoint(output, names) ? make_side_folder(output) : NULL;
   if (side != NULL) {
     keep_copy(output, AU_HISTORY_FILE, side);
     keep_copy(output, AU_CONFIG_FILE, side);
   }
-  return side;
-}
-
-static void rewind_folder(const AuOutput *output) {
-  AuError *error = output->sim->error;
-  au_folder_remove_drafts(&output->folder, error);
-  char **names = au_folder_names(output->folder.path);
-  char *side = set_checkpoints_aside(output, names);
-  for (char **name = names; *name != NULL && error->status == AU_OK; name++) {
-    if (is_later_snapshot(output, *name)) {
-      discard(output, *name, side);
-    }
-  }
+  /* Checkpoints go first: a kill must not leave one to be resumed without its snapshots. */
+  discard_all(output, names, is_later_checkpoint, side);
+  discard_all(output, names, is_later_snapshot, side);
   if (error->status == AU_OK) {
     discard(output, AU_SUMMARY_FILE, side);
     au_file_replace_text(output->folder.path, AU_CONFIG_FILE,
@@ -118,9 +115,9 @@ static void rewind_folder(const AuOutput *output) {
   au_names_free(names);
 }
 
-AuStatus au_output_rewind(AuOutput *output) {
+AuStatus au_output_rewind(AuOutput *output, bool keep_all) {
   if (au_rank() == 0) {
-    rewind_folder(output);
+    rewind_folder(output, keep_all);
   }
   return au_error_agree(output->sim->error);
 }

@@ -1,5 +1,4 @@
-/* Writes a snapshot's variables, one probe and one pack at a time, so that little memory is needed.
- */
+/* Writes a snapshot's variables, one probe and one pack at a time, to need little memory. */
 #include "core/io/snapshot.h"
 
 #include <string.h>

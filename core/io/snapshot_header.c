@@ -4,6 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Rises only with a change that would mislead an earlier reader; additions leave it as it is. */
+enum { SNAPSHOT_FORMAT = 1 };
+
 static void put_integer(AuHdfFile *file, const char *name, int32_t value) {
   au_hdf_attribute(file, (AuHdfArray){name, AU_HDF_INT32}, &value);
 }
@@ -84,6 +87,7 @@ static void declare_attributes(AuHdfFile *file, const AuSnapshotLayout *layout) 
                         sim->chart.label == NULL ? "cartesian" : sim->chart.label);
   declare_mesh(file, layout);
   declare_names(file, layout);
+  put_integer(file, "SnapshotFormat", SNAPSHOT_FORMAT);
   au_hdf_name_attribute(file, "AureoleVersion", AU_VERSION);
   for (int n = 0; n < sim->annotations.count; n++) {
     const AuAnnotation *note = &sim->annotations.items[n];

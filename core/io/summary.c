@@ -12,11 +12,7 @@ enum { KIBIBYTE = 1024, LINE_BYTES = 256 };
 
 /* Sets a member, in the place of an earlier one of that name. JSON has only null for NaN. */
 static void put(cJSON *object, const char *name, double value) {
-  AuNumberText number = au_number_text(value);
-  if (value == rint(value) && fabs(value) < 0x1p53) {
-    snprintf(number.text, sizeof number.text, "%.0f", value);
-  }
-  cJSON *item = cJSON_CreateRaw(isfinite(value) ? number.text : "null");
+  cJSON *item = cJSON_CreateRaw(isfinite(value) ? au_number_text(value).text : "null");
   if (cJSON_GetObjectItemCaseSensitive(object, name) != NULL) {
     cJSON_ReplaceItemInObjectCaseSensitive(object, name, item);
   } else {
@@ -37,6 +33,15 @@ static void put_nested(cJSON *object, const char *key, double value) {
     key = dot + 1;
   }
   put(object, key, value);
+}
+
+/* Paths and the names of devices may be in any encoding, but JSON is in UTF-8. */
+static void put_text(cJSON *object, const char *name, const char *text) {
+  char *reason = NULL;
+  char *decoded = au_text_decode(text, strlen(text), &reason);
+  cJSON_AddStringToObject(object, name, decoded != NULL ? decoded : reason);
+  free(decoded);
+  free(reason);
 }
 
 static double over_ranks(AuReduction reduction, double value) {
@@ -69,10 +74,9 @@ static void put_size_and_cost(cJSON *summary, const AuSim *sim, double wall_seco
   put(summary, "steps", (double)sim->step);
   put(summary, "cells", blocks * block[0] * block[1] * block[2]);
   put(summary, "blocks", blocks);
-  put(summary, "angles", 0);
   put(summary, "ranks", au_rank_count());
   put(summary, "threads", au_thread_count());
-  cJSON_AddStringToObject(summary, "backend", sim->backend->description);
+  put_text(summary, "backend", sim->backend->description);
   put(summary, "wall_seconds", wall_seconds);
   put(summary, "stepping_seconds", stepping_seconds);
   put(summary, "cell_updates_per_second",
@@ -95,6 +99,7 @@ static void put_counters(cJSON *counters, AuSim *sim) {
 }
 
 static void put_results(cJSON *summary, AuSim *sim) {
+  put(summary, "angles", 0); /* unless a module reports it */
   put_counters(cJSON_AddObjectToObject(summary, "counters"), sim);
   cJSON *tasks = cJSON_AddObjectToObject(summary, "task_seconds");
   for (int n = 0; n < sim->task_seconds.count; n++) {
@@ -108,11 +113,11 @@ AuStatus au_summary_write(AuSim *sim, const char *folder, const char *ending, do
   }
   const bool failed = au_error_agree(sim->error) != AU_OK;
   cJSON *summary = cJSON_CreateObject();
-  cJSON_AddStringToObject(summary, "version", AU_VERSION);
-  cJSON_AddStringToObject(summary, "status", failed ? "failed" : ending);
+  put_text(summary, "version", AU_VERSION);
+  put_text(summary, "status", failed ? "failed" : ending);
   put_size_and_cost(summary, sim, wall_seconds);
   if (failed) {
-    cJSON_AddStringToObject(summary, "failure", sim->error->text);
+    put_text(summary, "failure", sim->error->text);
   } else {
     put_results(summary, sim);
   }

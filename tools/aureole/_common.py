@@ -1,8 +1,10 @@
 """What the modules of the package share."""
 
 import difflib
+import json
 import os
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,11 @@ Array = NDArray[np.float64]
 PathLike = str | os.PathLike[str]
 
 AXES = ("x1", "x2", "x3")
+
+
+def parse_configuration(text: bytes) -> dict[str, Any]:
+    """Paths in it have the bytes that they have on the disk, which need not be UTF-8."""
+    return dict(json.loads(text.decode(errors="surrogateescape")))
 
 
 def advice(name: str, known: Iterable[str]) -> str:

@@ -1,12 +1,11 @@
 """Reads history.csv."""
 
-import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
-from ._common import Array, PathLike, advice
+from ._common import Array, PathLike, advice, parse_configuration
 from ._units import Units, units_of
 
 
@@ -33,12 +32,12 @@ def load_history(path: PathLike, *, cgs: bool = False) -> History:
     """Reads history.csv, given the file or its directory. The run may still be writing it."""
     file = Path(path) / "history.csv" if Path(path).is_dir() else Path(path)
     # What follows the last line end is nothing, or a row that is not yet whole.
-    lines = file.read_text(encoding="utf-8").split("\n")[:-1]
+    lines = file.read_text(encoding="utf-8", errors="replace").split("\n")[:-1]
     if not lines or not lines[0].startswith("time,"):
         raise ValueError(f"{file} is not a history")
     names = lines[0].split(",")
     rows = np.array([line.split(",") for line in lines[1:]], dtype=float).reshape(-1, len(names))
     units = None
     if cgs:
-        units = units_of(json.loads(file.with_name("config.json").read_bytes()), file)
+        units = units_of(parse_configuration(file.with_name("config.json").read_bytes()), file)
     return History(dict(zip(names, rows.T, strict=True)), units)

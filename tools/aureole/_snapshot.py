@@ -1,7 +1,7 @@
 """Reads snapshots, and joins their blocks into one array."""
 
-import json
 import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,19 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from ._common import AXES, Array, PathLike, advice
+from ._common import AXES, Array, PathLike, advice, parse_configuration
 from ._units import Units, units_of
+
+_FORMAT = 1
+
+_Blocks = Sequence[int] | NDArray[np.intp] | None
 
 # Variables that are worked out from stored ones, and what each needs.
 _DERIVED = {"T_gas": {"press", "rho"}, "T_rad": {"R00_fluid", "RadiationConstant"}}
+
+
+def _rows(blocks: _Blocks) -> slice | NDArray[np.intp]:
+    return slice(None) if blocks is None else np.asarray(blocks, np.intp)
 
 
 class Snapshot:
@@ -31,10 +39,15 @@ class Snapshot:
         if not h5py.is_hdf5(self.path):
             raise ValueError(f"{self.path} is not a snapshot")
         with h5py.File(self.path, "r") as file:
-            if "Configuration" not in file:
+            if "SnapshotFormat" not in file.attrs:
                 raise ValueError(f"{self.path} is not a snapshot of Aureole")
+            if (found := file.attrs["SnapshotFormat"]) > _FORMAT:
+                raise ValueError(
+                    f"{self.path} has format {found}, from a later release; "
+                    f"this package reads up to format {_FORMAT}"
+                )
             self.attributes: dict[str, Any] = dict(file.attrs)
-            self.configuration: dict[str, Any] = json.loads(file["Configuration"][()])
+            self.configuration: dict[str, Any] = parse_configuration(file["Configuration"][()])
             self.levels: NDArray[np.int32] = file["Levels"][:]
             self.locations: NDArray[np.int64] = file["LogicalLocations"][:]
             self.faces: list[Array] = [file[f"{axis}f"][:].astype(float) for axis in AXES]
@@ -61,12 +74,18 @@ class Snapshot:
         """The axes, of 0, 1 and 2, along which the file has more than one cell."""
         return [axis for axis in range(3) if self.centres[axis].shape[1] > 1]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.variables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.variables)
+
     def __getitem__(self, name: str) -> Array:
         return self.read(name)
 
-    def read(self, name: str, blocks: NDArray[np.intp] | None = None) -> Array:
+    def read(self, name: str, blocks: _Blocks = None) -> Array:
         """A variable in the given blocks, which must be in rising order, or else in all."""
-        if name not in self.variables:
+        if name not in self:
             raise KeyError(f"{self.path} has no variable {name!r}; {advice(name, self.variables)}")
         if name == "T_gas":
             values = self._stored("press", blocks) / self._stored("rho", blocks)
@@ -77,9 +96,9 @@ class Snapshot:
             values = self._stored(name, blocks)
         return values * self._scale(name)
 
-    def vertices(self, blocks: NDArray[np.intp] | None = None) -> Array:
+    def vertices(self, blocks: _Blocks = None) -> Array:
         """The cells' corners on Cartesian axes, of the shape (block, n3 + 1, n2 + 1, n1 + 1, 3)."""
-        rows = slice(None) if blocks is None else blocks
+        rows = _rows(blocks)
         with h5py.File(self.path, "r") as file:
             if "Vertices" in file:
                 return np.asarray(file["Vertices"][rows].astype(float) * self._scale("length"))
@@ -118,12 +137,10 @@ class Snapshot:
     def _scale(self, name: str) -> float:
         return self.units.scale(name) if self.units else 1.0
 
-    def _stored(self, name: str, blocks: NDArray[np.intp] | None) -> Array:
+    def _stored(self, name: str, blocks: _Blocks) -> Array:
         dataset, index = self._places[name]
         with h5py.File(self.path, "r") as file:
-            return np.asarray(
-                file[dataset][index, slice(None) if blocks is None else blocks], float
-            )
+            return np.asarray(file[dataset][index, _rows(blocks)], float)
 
     def _level(self, level: int | None) -> int:
         if level is not None and level < 0:
@@ -170,6 +187,8 @@ def load_snapshot(
 ) -> Snapshot:
     """Opens a file or, in a directory, the snapshot of that number; -1 is the newest."""
     if not Path(path).is_dir():
+        if Path(path).exists() and (number != -1 or series is not None):
+            raise ValueError(f"{path} is one file; `number` and `series` choose within a directory")
         return Snapshot(path, cgs=cgs)
     paths = snapshot_paths(path, series)
     numbered = {int(file.suffixes[-2][1:]): file for file in paths}

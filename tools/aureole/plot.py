@@ -17,6 +17,8 @@ from ._section import complete_cuts
 from ._snapshot import Snapshot, load_snapshot, snapshot_paths
 from ._style import STYLE, default_columns, default_variables
 
+__all__ = ["main"]
+
 _EXAMPLES = """examples:
   aureole-plot out/torus                       the newest snapshot and the history
   aureole-plot out/torus rho T_gas --at x3=0   two variables in the midplane
