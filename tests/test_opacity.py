@@ -247,6 +247,9 @@ GRID = "1 10 1 1\n2 10 1 1\n1 20 1 1\n2 20 1 1\n"
         (GRID.replace("\n", " 7\n"), "line 1: the row has 5 values"),
         ("rho T rho planck\n" + GRID, "line 1: columns 1 and 3 name the same"),
         ("T rho rosseland\n" + GRID, "line 2: the row has 4 values, but line 1 names 3"),
+        ("rho T planck X\n" + GRID, "line 1: no column is named as the Rosseland mean"),
+        ("rho T6 rosseland planck\n" + GRID, "line 1: a unit has a factor"),
+        ("rho [1e-9 g/cm^3] T rosseland planck\n" + GRID, "line 1: a unit has a factor"),
         ("1 10 1 1\n2 10 1 1", "needs at least 2 of each"),
     ],
 )
@@ -279,6 +282,13 @@ def test_check_says_what_stands_for_a_missing_planck_mean(check):
     done = check(table("opal.txt", table=2))
     assert done.returncode == 0
     assert "no Planck means, so the absorption stands for them" in done.stderr
+
+
+@pytest.mark.parametrize("header", ["rho T rosseland mu", "kappa_s T rho kappa_R"])
+def test_a_column_of_another_name_is_no_planck_mean(check, header):
+    rows = GRID if header.startswith("rho") else "1 10 1 1\n1 10 2 1\n1 20 1 1\n1 20 2 1\n"
+    done = check(f"{header}\n{rows}".encode())
+    assert done.returncode == 0 and "no Planck means" in done.stderr
 
 
 @needs_real_tables

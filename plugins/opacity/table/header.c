@@ -12,6 +12,7 @@ enum { MAX_NAMES = 64, NAME_LENGTH = 128, UNKNOWN = -1 };
 typedef struct {
   int count;
   char items[MAX_NAMES][NAME_LENGTH];
+  bool scaled; /* a quantity's unit has a factor that is not converted */
 } Names;
 
 static bool has_word(const char *name, const char *words) {
@@ -79,15 +80,27 @@ static size_t piece_length(const char *text, const char *separators) {
 /* Between spaces, "log" belongs to the next word, and a unit or "mean" to the last. */
 static bool continues_name(const char *last, const char *piece, const char *words) {
   const bool has_quantity = quantity_of(last) != QUANTITY_COUNT;
-  const bool qualifier = has_word(words, "mean opacity opa k kev ev g cm");
+  const bool qualifier = has_word(words, "mean opacity opa k kev ev mev mk g cm");
   return strchr("([", *piece) || (has_word(last, "log lg ln") && !has_quantity) ||
          (has_quantity && qualifier && quantity_of(words) == QUANTITY_COUNT);
+}
+
+static bool has_factor(const char *text, size_t length) {
+  static const char *const marks[] = {"T6",  "T7",   "T8", "T9", "T_6", "T_7", "T_8", "T_9",
+                                      "10^", "10**", "1e", "1E", "kK",  "MK",  "GK",  "MeV"};
+  for (size_t n = 0; n < sizeof marks / sizeof marks[0]; n++) {
+    if (memmem(text, length, marks[n], strlen(marks[n]))) {
+      return true;
+    }
+  }
+  return false;
 }
 
 static void split_names(const char *line, Names *names) {
   line += strspn(line, " \t#%!/");
   line += strncasecmp(line, "columns:", 8) == 0 ? 8 : 0;
   const bool spaced = line[piece_length(line, ",;|\t")] == '\0';
+  names->scaled = false;
   for (names->count = 0; *line && names->count < MAX_NAMES; line += *line != '\0') {
     const size_t length = piece_length(line, spaced ? " " : ",;|\t");
     char words[NAME_LENGTH] = "";
@@ -96,6 +109,9 @@ static void split_names(const char *line, Names *names) {
       append(names->items[names->count - 1], words, strlen(words));
     } else if (words[strspn(words, " ")] != '\0') {
       memcpy(names->items[names->count++], words, NAME_LENGTH);
+    }
+    if (names->count > 0 && quantity_of(names->items[names->count - 1]) != QUANTITY_COUNT) {
+      names->scaled = names->scaled || has_factor(line, length);
     }
     line += length;
   }
@@ -158,15 +174,16 @@ static AuStatus assign_columns(const Lines *lines, const Names *names, Header *h
       header->columns[quantity] = column_of(names->items[n], quantity, first + n);
     }
   }
-  /* In a narrow table, columns of other names are the means that are left, in order. */
-  for (int n = 0; n < names->count && names->count <= QUANTITY_COUNT; n++) {
-    const Quantity open = header->columns[ROSSELAND].position == UNKNOWN ? ROSSELAND : PLANCK;
+  /* Beside density and temperature alone, a column of any name is the Rosseland mean. */
+  for (int n = 0; n < names->count && names->count == 3; n++) {
     if (quantity_of(names->items[n]) == QUANTITY_COUNT) {
-      header->columns[open] = column_of(names->items[n], open, first + n);
+      header->columns[ROSSELAND] = column_of(names->items[n], ROSSELAND, first + n);
     }
   }
   if (header->columns[ROSSELAND].position == UNKNOWN) {
-    return refuse_line(lines, header->line, "no column is named as the Rosseland mean");
+    return refuse_line(
+        lines, header->line,
+        "no column is named as the Rosseland mean, as in \"rho T rosseland planck\"");
   }
   return AU_OK;
 }
@@ -206,6 +223,11 @@ static AuStatus settle_columns(const Lines *lines, const Names *names, Header *h
   if (header->line && !fits(names, header->width)) {
     return refuse_line(lines, lines->number, "the row has %d values, but line %d names %d columns",
                        header->width, header->line, names->count);
+  }
+  if (names->scaled) {
+    return refuse_line(lines, header->line,
+                       "a unit has a factor, which is not converted: give cgs or SI values, and "
+                       "the temperature in K, eV or keV");
   }
   return header->line ? assign_columns(lines, names, header) : AU_OK;
 }
