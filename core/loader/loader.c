@@ -67,19 +67,34 @@ static const AuPlugin *open_file(const char *kind, const char *path, char **faul
   return plugin;
 }
 
-/* The first file that may be the plugin, or NULL. The caller frees it. */
+static bool is_of_other_kind(const char *path, const char *kind) {
+  char *reason = NULL;
+  const AuPlugin *plugin = au_descriptor_open(path, &reason);
+  free(reason);
+  return plugin && strcmp(plugin->kind, kind) != 0;
+}
+
+/* The first file that may be the plugin, or NULL. The caller frees it. Kinds may share a name, so
+ * a file of another kind is the answer only if there is no better one. */
 static char *find_file(char *const *folders, const char *kind, const char *name) {
+  char *namesake = NULL;
   for (; *folders; folders++) {
     for (int flat = 0; flat < 2; flat++) {
       char *path =
           au_format("%s/%s%s%s%s", *folders, flat ? "" : kind, flat ? "" : "/", name, suffix);
-      if (access(path, F_OK) == 0) {
+      const bool exists = access(path, F_OK) == 0;
+      if (exists && !is_of_other_kind(path, kind)) {
+        free(namesake);
         return path;
       }
-      free(path);
+      if (exists && !namesake) {
+        namesake = path;
+      } else {
+        free(path);
+      }
     }
   }
-  return NULL;
+  return namesake;
 }
 
 static char *describe_missing(const char *kind, const char *name) {
