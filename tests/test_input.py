@@ -103,12 +103,61 @@ def test_independent_mistakes_come_together_and_once(command, ranks, clean, tmp_
     assert sorted(line.split()[2].rstrip(":") for line in said) == sorted(changes)
 
 
-def test_a_misspelt_key_does_not_hide_values_that_do_not_fit_together():
-    changes = {"fluid.gamma": None, "fluid.gama": 1.4, "time.cfl": 0.9, "mesh.block": [30, 32, 32]}
-    said = refusal("check", harness.CONFIGS / "bench_torus.json", *harness.set_flags(changes))
-    assert len(said) == 3
-    for key in ("fluid.gama", "time.cfl", "mesh.block"):
-        assert any(key in line for line in said)
+MISFITS = {
+    "fluid.gama": {"fluid.gamma": None, "fluid.gama": 1.4},
+    "time.cfl": {"time.cfl": 0.9},
+    "mesh.block": {"mesh.block": [30, 32, 32]},
+    "radiation.opacity": {"units": None},
+    "mesh.regions.0.x1": {"mesh.regions": [{"level": 1, "x1": [100, 200]}]},
+    "output.snapshots.0.name": {"output.snapshots": [{"name": "../up", "fields": ["prim"]}]},
+}
+
+
+def refused_keys(*changes):
+    flags = [flag for each in changes for flag in harness.set_flags(each)]
+    said = refusal("check", harness.CONFIGS / "bench_torus.json", *flags)
+    return sorted(line.split()[2].rstrip(":") for line in said)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{}, {"time.end": -1}, {"fluid.riemann": "roe"}, {"problem.beta": "high"}, {"backend": 7}],
+    ids=str,
+)
+def test_a_wrong_value_does_not_hide_others_that_do_not_fit_together(wrong):
+    keys = ["backend.name" if key == "backend" else key for key in wrong]
+    assert refused_keys(wrong, *MISFITS.values()) == sorted([*keys, *MISFITS])
+
+
+def test_a_wrong_value_is_not_taken_for_further_mistakes():
+    """Each value of a whole configuration in turn, and each section, becomes the wrong type."""
+
+    def keys_in(value, prefix=""):
+        for name, member in value.items() if isinstance(value, dict) else ():
+            if name != "plugin":
+                yield prefix + name
+                yield from keys_in(member, f"{prefix}{name}.")
+
+    config = json.loads((harness.CONFIGS / "bench_torus.json").read_text())
+    output = {"output.snapshots": [{"name": "out", "fields": ["B", "rad_fluid"]}]}
+    for key in keys_in(config):
+        [said] = refused_keys(output, {key: [[]]})
+        assert said in (key, f"{key}.0")
+
+
+def test_duplicates_and_infinities_do_not_hide_other_mistakes(clean):
+    text = CLEAN.replace('"n_psi": 4', '"n_psi": 4, "n_psi": 6').replace(
+        '"Erad": 0.1', '"Erad": NaN'
+    )
+    clean.write_text(text, encoding="utf-8")
+    said = refusal("check", clean, "--set", "mesh.block=[5]", ranks=2)
+    for line, cause in zip(said, ["duplicate key", "finite number", "do not divide"], strict=True):
+        assert cause in line
+
+
+def test_a_flood_of_mistakes_is_cut_short(clean):
+    said = refusal("check", clean, *harness.set_flags({f"key{n}": 1 for n in range(100)}))
+    assert len(said) == 41 and "more mistakes" in said[-1]
 
 
 def test_files_that_are_no_configuration_are_refused(tmp_path):

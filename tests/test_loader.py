@@ -75,6 +75,7 @@ def test_a_plugin_for_another_interface_is_refused(old, new, cause, tmp_path):
         (".self_size = sizeof(Plummer)", ".self_size = 0", "is .self_size set?"),
         ('"[0, inf)"', '"positive"', '"mass" that has a .range that is no interval'),
         ('.fallback = "1"', '.fallback = "one"', "not JSON"),
+        ("mass", "plugin", "needs another name"),
     ],
 )
 def test_a_wrong_declaration_is_refused(old, new, cause, tmp_path):
@@ -94,6 +95,18 @@ def test_the_users_folders_come_before_the_built_in_one(tmp_path):
     build(METRIC, tmp_path / "metric" / "minkowski.so")
     assert "metric.mass: is required" in check("minkowski", tmp_path).stderr
     assert check({"plugin": "metric/minkowski.so", "mass": 0}, tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["minkowski", "problem"])
+def test_a_namesake_of_another_kind_hides_no_plugin_or_module(name, tmp_path):
+    build((TEMPLATES / "angles.c").read_text(), tmp_path / f"{name}.so")
+    assert check("minkowski", tmp_path).returncode == 0
+
+
+def test_a_plugin_that_fails_without_a_reason_stops_the_run(tmp_path):
+    build(METRIC.replace("return AU_OK;", "return AU_FAILED;"), tmp_path / "mine.so")
+    done = check({"plugin": "mine", "mass": 0}, tmp_path)
+    assert done.returncode == 1 and "gave no reason" in done.stderr
 
 
 @pytest.mark.parametrize("kind", scaffold.KINDS)

@@ -35,9 +35,7 @@ AuStatus au_command_check(const AuArguments *arguments, AuError *error) {
   AuTree tree = {0};
   AuStatus status = au_configure_from_file(&sim, arguments, error);
   if (status == AU_OK) {
-    au_output_check(&sim);
-    au_tree_create(&tree, &sim.grid, &sim.options.mesh, sim.config);
-    status = error->status;
+    status = au_tree_create(&tree, &sim.grid, &sim.options.mesh, sim.config);
   }
   if (status == AU_OK && au_rank() == 0) {
     if (arguments->graph) {

@@ -28,8 +28,9 @@ AuStatus au_command_schema(const AuArguments *arguments, AuError *error);
 AuStatus au_command_new(const AuArguments *arguments, AuError *error);
 AuStatus au_command_devices(const AuArguments *arguments, AuError *error);
 
-/* Collective. Applies each --set to `config`, which may be NULL after a failure to read it, and
- * hands it to au_sim_configure. `sim` starts zeroed, and is freed by the caller in any case. */
+/* Collective. Applies each --set to `config`, which may be NULL after a failure to read it, hands
+ * it to au_sim_configure and checks the outputs. `sim` starts zeroed; the caller always frees it.
+ */
 AuStatus au_configure(AuSim *sim, AuConfig *config, const AuArguments *arguments, AuError *error);
 
 /* The same for the file that the first operand names. */

@@ -66,7 +66,8 @@ static void print_usage(const Command *command) {
 }
 
 static void print_help(void) {
-  puts("Aureole: general-relativistic radiation MHD, with the intensity discretised in angle.\n");
+  puts(
+      "Aureole: runs the simulation that a JSON file describes, with the plugins that it names.\n");
   for (int i = 0; i < AU_COUNT(commands); i++) {
     print_usage(&commands[i]);
   }
@@ -160,12 +161,7 @@ static bool asks_for_help(char *const *words) {
   return *words != NULL;
 }
 
-static bool was_launched_by_mpi(void) {
-  return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
-}
-
-/* Does what the command line asks. `*has_ranks` says whether MPI has been started. */
-static AuStatus dispatch(char *const *words, bool *has_ranks, AuError *error) {
+static AuStatus dispatch(char *const *words, AuError *error) {
   if (!*words) {
     return au_fail(error, AU_BAD_INPUT, "a command is needed; see aureole --help");
   }
@@ -184,9 +180,8 @@ static AuStatus dispatch(char *const *words, bool *has_ranks, AuError *error) {
   const Command *command = find_command(*words, error);
   AuArguments arguments = {0};
   AuStatus status = command ? read_arguments(command, words + 1, &arguments, error) : AU_BAD_INPUT;
-  if (status == AU_OK && command->reach == NEEDS_MPI && !*has_ranks) {
+  if (status == AU_OK && command->reach == NEEDS_MPI) {
     au_ranks_start();
-    *has_ranks = true;
   }
   if (status == AU_OK && (command->reach != ON_ONE_RANK || au_rank() == 0)) {
     status = command->run(&arguments, error);
@@ -205,22 +200,19 @@ static void print_failure(const AuError *error) {
 
 int main(int count, char **words) {
   /* Starting MPI is slow, so it waits until a command needs it. */
-  bool has_ranks = was_launched_by_mpi();
-  if (has_ranks) {
+  if (au_ranks_were_launched()) {
     au_ranks_start();
   }
   AuError error = {0};
-  const AuStatus outcome = dispatch(words + (count > 0), &has_ranks, &error);
+  const AuStatus outcome = dispatch(words + (count > 0), &error);
   if (fflush(stdout) != 0) {
     au_fail(&error, AU_FAILED, "cannot write to standard output: %s", strerror(errno));
   }
-  const AuStatus agreed = has_ranks ? au_error_agree(&error) : error.status;
+  const AuStatus agreed = au_error_agree(&error);
   if (au_rank() == 0) {
     print_failure(&error);
   }
   au_error_clear(&error);
-  if (has_ranks) {
-    au_ranks_stop();
-  }
+  au_ranks_stop();
   return (int)(agreed != AU_OK ? agreed : outcome);
 }

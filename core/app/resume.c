@@ -106,7 +106,7 @@ static AuStatus configure(Resumption *self) {
   free(text);
   free(reason);
   free(name);
-  return status != AU_OK ? status : au_output_check(self->output.sim);
+  return status;
 }
 
 /* A run that was killed before its first checkpoint has taken no step, and so starts again. */

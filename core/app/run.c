@@ -21,7 +21,7 @@ static AuFolder choose_folder(const AuArguments *arguments) {
 
 static AuStatus prepare(AuOutput *output, const AuArguments *arguments, AuError *error) {
   AuSim *sim = output->sim;
-  if (au_configure_from_file(sim, arguments, error) != AU_OK || au_output_check(sim) != AU_OK ||
+  if (au_configure_from_file(sim, arguments, error) != AU_OK ||
       au_folder_check(&output->folder, arguments->force, error) != AU_OK ||
       au_start_afresh(sim) != AU_OK) {
     return error->status;

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { MAX_MESSAGES = 40 };
+
 static bool has_message(const char *text, const char *message) {
   const size_t length = strlen(message);
   for (const char *line = text; line; line = strchr(line, '\n')) {
@@ -21,7 +23,8 @@ static void append_message(AuError *error, AuStatus status, const char *message)
   if (error->status == AU_OK) {
     error->status = status;
   }
-  if (!has_message(error->text, message)) {
+  if (error->count <= MAX_MESSAGES && !has_message(error->text, message)) {
+    message = error->count++ < MAX_MESSAGES ? message : "there are more mistakes than these";
     char *earlier = error->text;
     error->text = earlier ? au_format("%s\n%s", earlier, message) : au_format("%s", message);
     free(earlier);

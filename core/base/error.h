@@ -9,9 +9,11 @@
 typedef struct {
   AuStatus status; /* of the first failure */
   char *text;
+  int count; /* of the messages that this rank has added */
 } AuError;
 
-/* Adds a message, unless it is there already, and returns `status`. Safe on any thread. */
+/* Adds a message, unless it is there already or 40 are, and returns `status`. Safe on any thread.
+ */
 AuStatus au_fail(AuError *error, AuStatus status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void au_error_clear(AuError *error);

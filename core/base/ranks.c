@@ -4,7 +4,6 @@
 #include <mpi.h>
 #include <omp.h>
 #include <sched.h>
-#include <stdbool.h>
 #include <time.h>
 
 /* Facts of the process, like MPI_COMM_WORLD itself: written once, by au_ranks_start. */
@@ -27,10 +26,13 @@ static int share_of_cores(MPI_Comm node) {
   return AU_MAX(1, AU_MIN(omp_get_num_procs(), available / world.node_count));
 }
 
+bool au_ranks_were_launched(void) {
+  return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
+}
+
 /* Open MPI's defaults for a lone process start a daemon and probe every network. */
 static void keep_lone_process_local(void) {
-  if (getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
-      getenv("SLURM_PROCID")) {
+  if (au_ranks_were_launched() || getenv("SLURM_PROCID")) {
     return;
   }
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
@@ -52,6 +54,9 @@ static void watch_leaks(bool watch) {
 }
 
 void au_ranks_start(void) {
+  if (world.started) {
+    return;
+  }
   /* MPI's survey of the hardware would load every OpenCL driver, at a cost of 60 MB per rank. */
   setenv("HWLOC_COMPONENTS", "-opencl,-gl", 0);
   keep_lone_process_local();

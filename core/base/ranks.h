@@ -2,6 +2,12 @@
 #ifndef CORE_BASE_RANKS_H
 #define CORE_BASE_RANKS_H
 
+#include <stdbool.h>
+
+/* Whether mpirun or its like started this process. */
+bool au_ranks_were_launched(void);
+
+/* Each does nothing the second time. */
 void au_ranks_start(void);
 void au_ranks_stop(void);
 

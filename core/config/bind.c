@@ -44,8 +44,7 @@ static cJSON *try_value(const AuBinder *binder, const AuSlot *slot) {
 static cJSON *bind_misspelt(AuBinder *binder, const AuSlot *slot) {
   cJSON *tried = binder->on_trial ? NULL : try_value(binder, slot);
   if (!tried) {
-    binder->mistakes++;
-    return NULL;
+    return au_binder_fail(binder, slot);
   }
   cJSON_Delete(tried);
   return bind_option(binder, slot);
@@ -256,7 +255,6 @@ AuStatus au_config_bind(AuConfig *config, const AuSection *sections, int count) 
   const AuScope top = {"", config->document, all, count + 1};
   config->resolved = bind_members(&binder, &top, cJSON_CreateObject());
   config->resolved_text = au_json_print(config->resolved);
-  config->is_complete = binder.mistakes == binder.unknown_keys;
   free(all);
   return binder.mistakes > 0 ? AU_BAD_INPUT : AU_OK;
 }

@@ -52,6 +52,7 @@ void au_config_free(AuConfig *config) {
     free(config->owned.items[i]);
   }
   free((void *)config->owned.items);
+  free((void *)config->unbound.items);
   free(config->frozen.items);
   free(config->resolved_text);
   cJSON_Delete(config->resolved);
@@ -90,13 +91,24 @@ AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *f
   return status;
 }
 
-bool au_config_is_complete(const AuConfig *config) {
-  return config->is_complete;
+/* Whether one dotted key is the other, or lies within it. */
+static bool keys_overlap(const char *a, const char *b) {
+  const size_t shorter = AU_MIN(strlen(a), strlen(b));
+  return strncmp(a, b, shorter) == 0 && strchr(".", a[shorter]) && strchr(".", b[shorter]);
+}
+
+bool au_config_is_bound(const AuConfig *config, const char *key) {
+  for (int i = 0; i < config->unbound.count; i++) {
+    if (keys_overlap(key, config->unbound.items[i])) {
+      return false;
+    }
+  }
+  return true;
 }
 
 bool au_config_has(const AuConfig *config, const char *key) {
-  const cJSON *value = au_json_find(config->resolved ? config->resolved : config->document, key);
-  return value && au_json_origin(value) != AU_SAME_AS_DEFAULT;
+  const cJSON *value = au_json_find(config->resolved, key);
+  return (value && au_json_origin(value) != AU_SAME_AS_DEFAULT) || !au_config_is_bound(config, key);
 }
 
 const char *au_config_resolved(const AuConfig *config) {

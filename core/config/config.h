@@ -29,9 +29,9 @@ typedef struct {
 /* The top-level keys that every configuration may have, and that no run reads. */
 extern const AuOption au_free_text_options[];
 
-/* Both give NULL on failure. `error` must outlive the configuration: all later complaints, those
- * of plugins too, go there. `name` stands for the text in messages, and relative paths start from
- * `folder`. */
+/* Both give NULL if the text cannot be understood; a duplicate key only sets `error`. That must
+ * outlive the configuration: all later complaints, those of plugins too, go there. `name` stands
+ * for the text in messages, and relative paths start from `folder`. */
 AuConfig *au_config_read(const char *path, AuError *error);
 AuConfig *au_config_parse(const char *text, const char *name, const char *folder, AuError *error);
 void au_config_free(AuConfig *config);
@@ -43,9 +43,9 @@ AuStatus au_config_set(AuConfig *config, const char *assignment);
  * structs. Every independent mistake is reported. */
 AuStatus au_config_bind(AuConfig *config, const AuSection *sections, int count);
 
-/* After binding: whether every option has its value, so that further checks are safe. That may be
- * so after a failure, if the only mistakes are unknown keys. */
-bool au_config_is_complete(const AuConfig *config);
+/* After binding, even one that failed: whether the option at the dotted key, and all that it holds,
+ * has its value, so that further checks of it are safe. Unknown keys do not spoil that. */
+bool au_config_is_bound(const AuConfig *config, const char *key);
 
 /* Records that the dotted `key` is unusable, with its file and line, and returns AU_BAD_INPUT. */
 AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *format, ...)
@@ -53,7 +53,7 @@ AuStatus au_config_refuse(const AuConfig *config, const char *key, const char *f
 
 /* After binding: whether the dotted key has a value other than its default. A default that is spelt
  * out does not count, or the resolved text would not give the same run. To tell any value from
- * none, make the option `optional`. */
+ * none, make the option `optional`. A value that was refused counts. */
 bool au_config_has(const AuConfig *config, const char *key);
 
 /* After binding: the JSON with every default and with absolute paths, which binds to the very same

@@ -53,6 +53,8 @@ static void print_value(AuString *out, const cJSON *value, int depth) {
     print_quoted(out, value->valuestring, "");
   } else if (cJSON_IsNumber(value)) {
     au_string_append(out, "%s", au_number_text(value->valuedouble).text);
+  } else if (cJSON_IsRaw(value)) {
+    au_string_append(out, "%s", value->valuestring);
   } else if (cJSON_IsBool(value)) {
     au_string_append(out, "%s", cJSON_IsTrue(value) ? "true" : "false");
   } else {

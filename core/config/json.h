@@ -21,8 +21,9 @@ static inline int au_json_origin(const cJSON *value) {
 /* Sets the origin of the value and of all that it holds, and returns it. */
 cJSON *au_json_set_origin(cJSON *value, int origin);
 
-/* Takes comments and trailing commas; refuses duplicate keys, numbers that are not finite and text
- * after the value. On failure: NULL, and messages that start with `name` and the line. */
+/* Takes comments and trailing commas. Messages start with `name` and the line. Text that cannot be
+ * understood gives NULL. So that other mistakes can be found as well, a duplicate key is refused in
+ * `error` alone, and a number that is not finite becomes a raw value, which no option takes. */
 cJSON *au_json_parse(const char *text, const char *name, AuError *error);
 
 /* Indented text, with numbers that read back exactly. The caller frees it. */

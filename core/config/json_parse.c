@@ -4,15 +4,15 @@
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "core/config/json.h"
+#include <stdio.h>
 #include <string.h>
 
-enum { MAX_DUPLICATES = 20, MAX_QUOTED = 30 };
+enum { MAX_QUOTED = 30 };
 
 typedef struct {
   const char *at;
   int line;
   int depth;
-  int duplicates;
   bool stopped; /* by a mistake after which the rest cannot be understood */
   const char *name;
   AuError *error;
@@ -120,9 +120,11 @@ static size_t number_length(const char *text) {
 static cJSON *parse_number(Parser *parser, size_t length) {
   char *end = NULL;
   const double number = strtod(parser->at, &end);
-  const int quoted = (int)AU_MIN(length, MAX_QUOTED);
   if (!isfinite(number) && end == parser->at + length) {
-    return stop(parser, "%.*s is not a finite number", quoted, parser->at);
+    char word[MAX_QUOTED + 1];
+    snprintf(word, sizeof word, "%.*s", (int)AU_MIN(length, MAX_QUOTED), parser->at);
+    parser->at += length;
+    return cJSON_CreateRaw(word);
   }
   if (!strchr("+-.0123456789", *parser->at)) {
     return expected(parser, "a value (text needs double quotes)");
@@ -149,7 +151,7 @@ static cJSON *parse_word(Parser *parser) {
 
 static void check_new_key(Parser *parser, const cJSON *object, const char *key) {
   const cJSON *first = cJSON_GetObjectItemCaseSensitive(object, key);
-  if (first && parser->duplicates++ < MAX_DUPLICATES) {
+  if (first) {
     char *quoted = au_json_quote(key);
     au_fail(parser->error, AU_BAD_INPUT, "%s:%d: duplicate key %s, first given on line %d",
             parser->name, parser->line, quoted, au_json_origin(first));
@@ -220,7 +222,7 @@ cJSON *au_json_parse(const char *text, const char *name, AuError *error) {
   if (*parser.at) {
     expected(&parser, "no more text after the value");
   }
-  if (parser.stopped || parser.duplicates > 0) {
+  if (parser.stopped) {
     cJSON_Delete(value);
     return NULL;
   }

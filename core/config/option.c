@@ -96,11 +96,10 @@ const AuOption *au_options_find(const AuOption *options, const char *name) {
 }
 
 static bool is_json(const char *text) {
-  AuError ignored = {0};
-  cJSON *value = au_json_parse(text, "", &ignored);
-  const bool parsed = value != NULL;
-  cJSON_Delete(value);
-  au_error_clear(&ignored);
+  AuError error = {0};
+  cJSON_Delete(au_json_parse(text, "", &error));
+  const bool parsed = error.status == AU_OK;
+  au_error_clear(&error);
   return parsed;
 }
 
@@ -108,6 +107,9 @@ const char *au_option_fault(const AuOption *option, size_t size) {
   AuInterval interval;
   if (option->type < AU_TYPE_NUMBER || option->type > AU_TYPE_PLUGIN) {
     return "has a type that this release does not know";
+  }
+  if (!*option->name || strchr(option->name, '.') || strcmp(option->name, AU_PLUGIN_KEY) == 0) {
+    return "needs another name, with no dot and other than \"" AU_PLUGIN_KEY "\"";
   }
   if (option->offset + au_option_member_size(option) > size) {
     return "lies outside its struct; is .self_size set?";

@@ -2,19 +2,21 @@
 #include "core/config/private.h"
 #include <string.h>
 
-enum { MAX_MISTAKES = 40 };
-
 /* Beyond this a double no longer holds every whole number. */
 static const double largest_integer = 9007199254740991.0;
 
+cJSON *au_binder_fail(AuBinder *binder, const AuSlot *slot) {
+  binder->mistakes++;
+  if (!binder->on_trial) {
+    AU_APPEND(binder->config->unbound, slot->key);
+  }
+  return NULL;
+}
+
 cJSON *au_binder_refuse(AuBinder *binder, const AuSlot *slot, const char *format, ...) {
   const AuConfig *config = binder->config;
-  binder->mistakes++;
+  au_binder_fail(binder, slot);
   if (binder->on_trial) {
-    return NULL;
-  }
-  if (binder->mistakes > MAX_MISTAKES) {
-    au_fail(config->error, AU_BAD_INPUT, "%s: there are more mistakes than these", config->name);
     return NULL;
   }
   va_list arguments;
@@ -62,6 +64,9 @@ static bool is_whole(const cJSON *value) {
 
 static cJSON *bind_number(AuBinder *binder, const AuSlot *slot) {
   const bool wants_integer = slot->option->type == AU_TYPE_INTEGER;
+  if (cJSON_IsRaw(slot->value)) {
+    return au_binder_expect(binder, slot, "a finite number");
+  }
   if (wants_integer ? !is_whole(slot->value) : !cJSON_IsNumber(slot->value)) {
     return au_binder_expect(binder, slot, wants_integer ? "a whole number" : "a number");
   }

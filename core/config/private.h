@@ -27,7 +27,7 @@ struct AuConfig {
   cJSON *document; /* as given, with --set applied */
   cJSON *resolved;
   char *resolved_text;
-  bool is_complete;
+  AU_ARRAY(const char *) unbound; /* the keys whose values were refused */
   AU_ARRAY(AuFrozenKey) frozen;
   AU_ARRAY(void *) owned;
 };
@@ -36,8 +36,7 @@ struct AuConfig {
 typedef struct {
   AuConfig *config;
   int mistakes;
-  int unknown_keys; /* among those */
-  bool on_trial;    /* only to learn what a default resolves to: it reports and records nothing */
+  bool on_trial; /* only to learn what a default resolves to: it reports and records nothing */
 } AuBinder;
 
 /* A value on its way into the C member that receives it. */
@@ -66,7 +65,9 @@ AuStatus au_config_report(const AuConfig *config, int origin, const char *key, c
 /* The origin of the dotted key, or else of the nearest of its parents that was given. */
 int au_config_origin(const AuConfig *config, const char *key);
 
-/* Reports a mistake in the slot's value, and returns NULL. */
+/* Counts a mistake that leaves the slot's member without its value, and returns NULL. */
+cJSON *au_binder_fail(AuBinder *binder, const AuSlot *slot);
+/* The same, with a message. */
 cJSON *au_binder_refuse(AuBinder *binder, const AuSlot *slot, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 /* The same, for a value that is not `what` it should be. */

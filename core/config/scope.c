@@ -37,6 +37,21 @@ static const char **declared_names(const AuScope *scope) {
   return names.items;
 }
 
+/* This leaves every option with its value. */
+static void refuse_key(AuBinder *binder, const AuScope *scope, const cJSON *given,
+                       const char *const *names) {
+  binder->mistakes++;
+  if (binder->on_trial) {
+    return;
+  }
+  char *advice = au_suggest(given->string, names);
+  char *message = au_format("unknown key; %s", advice);
+  au_config_report(binder->config, au_json_origin(given),
+                   au_binder_key(binder, scope->key, given->string), message);
+  free(message);
+  free(advice);
+}
+
 cJSON *au_refuse_unknown_keys(AuBinder *binder, const AuScope *scope) {
   const char **names = declared_names(scope);
   cJSON *meant = cJSON_CreateObject();
@@ -49,12 +64,8 @@ cJSON *au_refuse_unknown_keys(AuBinder *binder, const AuScope *scope) {
     if (known) {
       continue;
     }
-    const AuSlot slot = {.key = au_binder_key(binder, scope->key, given->string), .value = given};
+    refuse_key(binder, scope, given, names);
     const char *nearest = au_nearest_name(given->string, names);
-    char *advice = au_suggest(given->string, names);
-    au_binder_refuse(binder, &slot, "unknown key; %s", advice);
-    binder->unknown_keys++;
-    free(advice);
     if (nearest) {
       cJSON_AddItemToObject(meant, nearest, cJSON_Duplicate(given, true));
     }

@@ -19,14 +19,16 @@ static const char *key_fault(const char *key) {
 /* JSON, or else plain text. What opens like a list or an object is surely meant as one. */
 static cJSON *parse_value(AuConfig *config, const char *key, const char *text) {
   AuError ignored = {0};
-  const bool must_parse = *text == '{' || *text == '[';
+  const char first = text[strspn(text, " \t\r\n")];
+  const bool must_parse = first == '{' || first == '[';
   char *name = au_format("--set %s", key);
   cJSON *value = au_json_parse(text, name, must_parse ? config->error : &ignored);
-  free(name);
-  au_error_clear(&ignored);
-  if (!value && !must_parse) {
+  if (ignored.status != AU_OK || cJSON_IsRaw(value)) {
+    cJSON_Delete(value);
     value = cJSON_CreateString(text);
   }
+  free(name);
+  au_error_clear(&ignored);
   return value ? au_json_set_origin(value, AU_FROM_SET) : NULL;
 }
 

@@ -168,7 +168,9 @@ AuStatus au_output_check(const AuSim *sim) {
   const AuSnapshotOptions *series = options->snapshots.items;
   for (size_t n = 0; n < options->snapshots.count; n++) {
     check_name(sim, series, n);
-    check_fields(sim, &series[n], n);
+    if (sim->has_modules) {
+      check_fields(sim, &series[n], n);
+    }
     check_size(sim, &series[n], n);
     check_slice(sim, &series[n], n);
   }

@@ -50,6 +50,8 @@ typedef struct {
   int *idle_checks; /* for each block, how many checks in a row it has asked to be coarsened */
 } AuTree;
 
+/* Refuses static regions that do not suit the grid. It comes before au_tree_create. */
+AuStatus au_regions_check(const AuGrid *grid, const AuList *regions, const AuConfig *config);
 /* The root blocks, refined in the static regions. */
 AuStatus au_tree_create(AuTree *tree, const AuGrid *grid, const AuMeshOptions *options,
                         const AuConfig *config);

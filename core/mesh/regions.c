@@ -87,7 +87,7 @@ static AuStatus check_bounds(const AuGrid *grid, int axis, const AuList *list, c
   return AU_OK;
 }
 
-static AuStatus check_regions(const AuGrid *grid, const AuList *regions, const AuConfig *config) {
+AuStatus au_regions_check(const AuGrid *grid, const AuList *regions, const AuConfig *config) {
   int mistakes = 0;
   for (size_t index = 0; index < regions->count; index++) {
     const AuRegion *region = (const AuRegion *)regions->items + index;
@@ -103,9 +103,6 @@ static AuStatus check_regions(const AuGrid *grid, const AuList *regions, const A
 AuStatus au_tree_create(AuTree *tree, const AuGrid *grid, const AuMeshOptions *options,
                         const AuConfig *config) {
   *tree = (AuTree){0};
-  if (check_regions(grid, &options->regions, config) != AU_OK) {
-    return AU_BAD_INPUT;
-  }
   AuTreeDraft draft = {.grid = grid};
   au_draft_add_regions(&draft, &options->regions);
   if (!au_draft_finish(&draft, tree)) {

@@ -32,10 +32,10 @@ static int by_order(const void *first, const void *second) {
 }
 
 AuLoadedModule *au_modules_open(int *count, AuError *error) {
-  char **names = au_loader_names("physics");
+  char **names = au_loader_names(AU_MODULE_KIND);
   AU_ARRAY(AuLoadedModule) modules = {0};
   for (char **name = names; *name; name++) {
-    const AuPlugin *plugin = au_loader_open("physics", *name, error);
+    const AuPlugin *plugin = au_loader_open(AU_MODULE_KIND, *name, error);
     if (plugin) {
       AU_APPEND(modules, ((AuLoadedModule){.plugin = plugin, .hooks = plugin->interface}));
     }
@@ -43,6 +43,7 @@ AuLoadedModule *au_modules_open(int *count, AuError *error) {
   if (!names[0]) {
     au_fail(error, AU_FAILED, "no physics modules were found in lib/aureole beside the program");
   }
+  modules.count = names[modules.count] ? 0 : modules.count;
   au_loader_free_names(names);
   if (modules.items) {
     qsort(modules.items, modules.count, sizeof *modules.items, by_order);
@@ -51,8 +52,7 @@ AuLoadedModule *au_modules_open(int *count, AuError *error) {
   return modules.items;
 }
 
-static AuStatus bind_options(AuSim *sim) {
-  sim->modules.items = au_modules_open(&sim->modules.count, sim->error);
+static void bind_options(AuSim *sim) {
   AuSection *sections = AU_NEW(AuSection, sim->modules.count + 1);
   for (int n = 0; n < sim->modules.count; n++) {
     AuLoadedModule *module = &sim->modules.items[n];
@@ -60,11 +60,8 @@ static AuStatus bind_options(AuSim *sim) {
     sections[n] = (AuSection){module->plugin->options, module->self};
   }
   sections[sim->modules.count] = (AuSection){au_core_options, &sim->options};
-  if (sim->error->status == AU_OK) {
-    au_config_bind(sim->config, sections, sim->modules.count + 1);
-  }
+  au_config_bind(sim->config, sections, sim->modules.count + 1);
   free(sections);
-  return sim->error->status;
 }
 
 /* The update adds the fluxes of all axes, so together they may empty a cell at most once. */
@@ -99,11 +96,35 @@ static void check_block_sizes(const AuSim *sim) {
   }
 }
 
+static bool are_bound(const AuSim *sim, const char *const *keys) {
+  while (*keys && au_config_is_bound(sim->config, *keys)) {
+    keys++;
+  }
+  return !*keys;
+}
+
+/* A module whose own keys hold a wrong value is left out, and so provides no service. */
+static AuStatus configure_module(AuSim *sim, const AuLoadedModule *module) {
+  for (const AuOption *option = module->plugin->options; option->name; option++) {
+    if (!au_config_is_bound(sim->config, option->name)) {
+      return AU_BAD_INPUT;
+    }
+  }
+  const AuStatus status =
+      module->hooks->configure ? module->hooks->configure(module->self, sim) : AU_OK;
+  if (status != AU_OK && sim->error->status == AU_OK) {
+    au_fail(sim->error, status,
+            "a plugin of the module \"%s\" failed in `prepare` and gave no "
+            "reason; it should call host->refuse",
+            module->plugin->name);
+  }
+  return status;
+}
+
 static AuStatus configure_modules(AuSim *sim) {
   AuStatus status = AU_OK;
   for (int n = 0; n < sim->modules.count; n++) {
-    const AuLoadedModule *module = &sim->modules.items[n];
-    if (module->hooks->configure && module->hooks->configure(module->self, sim) != AU_OK) {
+    if (configure_module(sim, &sim->modules.items[n]) != AU_OK) {
       status = AU_BAD_INPUT;
     }
   }
@@ -114,20 +135,36 @@ static AuStatus configure_modules(AuSim *sim) {
   return status;
 }
 
-static void configure_bound(AuSim *sim) {
-  sim->integrator = au_integrator(sim->options.time.integrator);
-  check_backend(sim);
-  if (au_grid_configure(&sim->grid, &sim->options.mesh, sim->config) != AU_OK) {
-    return;
-  }
-  check_cfl(sim);
+static void configure_on_grid(AuSim *sim) {
   au_stepper_register(sim);
   au_sim_add_program(sim, &au_generic_program);
   au_sim_add_program(sim, &au_mesh_program);
-  if (configure_modules(sim) == AU_OK) {
+  sim->has_modules = configure_modules(sim) == AU_OK;
+  if (sim->has_modules) {
     au_adapt_configure(sim);
   }
-  if (au_grid_choose_block(&sim->grid, &sim->options.mesh, sim->config) == AU_OK) {
+  if (au_config_is_bound(sim->config, "mesh.regions")) {
+    au_regions_check(&sim->grid, &sim->options.mesh.regions, sim->config);
+  }
+}
+
+/* Each check runs if the values that it reads are sound, whatever else is wrong. */
+static void configure_bound(AuSim *sim) {
+  static const char *const grid_keys[] = {"mesh.x1", "mesh.x2", "mesh.x3", "mesh.adaptive", NULL};
+  sim->integrator = au_integrator(sim->options.time.integrator);
+  if (au_config_is_bound(sim->config, "backend")) {
+    check_backend(sim);
+  }
+  if (!are_bound(sim, grid_keys)) {
+    return;
+  }
+  sim->has_grid = au_grid_configure(&sim->grid, &sim->options.mesh, sim->config) == AU_OK;
+  check_cfl(sim);
+  if (sim->has_grid) {
+    configure_on_grid(sim);
+  }
+  if (sim->grid.active[0] && au_config_is_bound(sim->config, "mesh.block") &&
+      au_grid_choose_block(&sim->grid, &sim->options.mesh, sim->config) == AU_OK) {
     check_block_sizes(sim);
   }
 }
@@ -136,7 +173,9 @@ AuStatus au_sim_configure(AuSim *sim, AuConfig *config, AuError *error) {
   sim->config = config;
   sim->error = error;
   sim->measure = AU_NO_FIELD;
-  if (bind_options(sim) == AU_OK || au_config_is_complete(config)) {
+  sim->modules.items = au_modules_open(&sim->modules.count, error);
+  if (sim->modules.count > 0) {
+    bind_options(sim);
     configure_bound(sim);
   }
   return au_error_agree(error);

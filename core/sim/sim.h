@@ -59,6 +59,9 @@ struct AuSim {
   AuCoreOptions options;
   AuGrid grid;
   const AuIntegrator *integrator;
+  /* How far a configuration with mistakes got, so that only what is sound is checked further. */
+  bool has_grid;
+  bool has_modules;
 
   /* What the modules registered. */
   AU_ARRAY(AuLoadedModule) modules;
@@ -90,7 +93,7 @@ struct AuSim {
 };
 
 /* The physics modules in rising order, without instances, for commands that only describe them.
- * The caller frees the array. */
+ * The caller frees the array, which is empty unless all of them could be opened. */
 AuLoadedModule *au_modules_open(int *count, AuError *error);
 
 /* A run goes through these in order, on all ranks, and each returns the same status on all of
