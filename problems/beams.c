@@ -121,7 +121,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   const Source *sources = self->sources.items;
   self->centers = host->allocate(host, self->sources.count, sizeof(AuPoint));
   for (size_t n = 0; n < self->sources.count; n++) {
-    locate_on_mesh(setting, sources[n].center, &self->centers[n]);
+    self->centers[n] = locate_on_mesh(setting, sources[n].center);
     status |= check_cone(self, host, n);
   }
   return status;

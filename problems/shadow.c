@@ -59,8 +59,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   if (status != AU_OK) {
     return status;
   }
-  AuPoint wall;
-  setting->locate(setting, setting->lower, &wall);
+  const AuPoint wall = au_locate(setting, setting->lower);
   return require(host, beam_solid_angle(self, &wall) > 0, "half_angle",
                  "is too small: no bin of the angular grid lies within it");
 }

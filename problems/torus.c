@@ -163,9 +163,8 @@ static void field_at(const Torus *self, const AuPoint *point, double field[3]) {
     for (int side = -1; side <= 1; side += 2) {
       double x[3] = {point->x[0], point->x[1], point->x[2]};
       double potential[3] = {0};
-      AuPoint beside;
       x[i] += side * step;
-      self->setting->locate(self->setting, x, &beside);
+      const AuPoint beside = au_locate(self->setting, x);
       vector_potential(self, &beside, potential);
       const double weight = side / (2 * step * point->lapse * point->sqrt_gamma);
       field[(i + 2) % 3] += weight * potential[(i + 1) % 3];
@@ -181,10 +180,9 @@ static double magnetic_pressure(const Torus *self, double r, double theta) {
   }
   double x[3];
   double field[3];
-  AuPoint point;
   AuGas state = {0};
   meridian_point(self->setting, r, theta, x);
-  self->setting->locate(self->setting, x, &point);
+  const AuPoint point = au_locate(self->setting, x);
   field_at(self, &point, field);
   gas(self, &point, &state);
   const double along = spatial_product(&point, field, state.u);
@@ -192,8 +190,7 @@ static double magnetic_pressure(const Torus *self, double r, double theta) {
          (2 * (1 + spatial_product(&point, state.u, state.u)));
 }
 
-/* Searches the northern half of the continuous torus, in log r and theta, on ever finer lattices.
- */
+/* Searches the continuous torus, in log r and theta, on ever finer lattices. */
 static double largest_magnetic_pressure(const Torus *self) {
   enum { SIDE = 24 };
   double outer = self->r_peak;

@@ -34,7 +34,7 @@ static const AuOption options[] = {
 
 static AuStatus place_bump(Uniform *self, const AuHost *host, const AuSetting *setting) {
   const Bump *bump = self->bump;
-  locate_on_mesh(setting, bump->center, &self->center);
+  self->center = locate_on_mesh(setting, bump->center);
   AuStatus status = allow_with(host, "bump.rho", bump->rho > 0, setting->has_gas, "fluid");
   status |= allow_with(host, "bump.pgas", bump->pgas > 0, setting->has_gas, "fluid");
   status |= allow_with(host, "bump.Erad", bump->Erad > 0, setting->angles, "radiation");

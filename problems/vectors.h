@@ -28,12 +28,12 @@ static inline double separation(const AuSetting *setting, int axis, double displ
 }
 
 /* The point at `place`, or rather at the mesh's own position along each absent axis. */
-static inline void locate_on_mesh(const AuSetting *setting, const double place[3], AuPoint *point) {
+static inline AuPoint locate_on_mesh(const AuSetting *setting, const double place[3]) {
   double x[3];
   for (int i = 0; i < 3; i++) {
     x[i] = setting->active[i] ? place[i] : (setting->lower[i] + setting->upper[i]) / 2;
   }
-  setting->locate(setting, x, point);
+  return au_locate(setting, x);
 }
 
 #endif

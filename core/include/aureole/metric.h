@@ -1,5 +1,9 @@
 /* Metric plugins: a stationary spacetime, signature (-, +, +, +), in coordinates (t, x1, x2, x3).
- * The host derives the inverse, lapse, shift, derivatives, cell volumes and face areas. */
+ * The host derives the inverse, lapse, shift, derivatives, cell volumes and face areas. All is in
+ * code units (units.h), and every pointer is valid only during the call.
+ *
+ * The functions after `prepare` run on any thread of the host, never on a device. They are asked
+ * about ghost cells too, which lie beyond the mesh and across a polar axis. */
 #ifndef AUREOLE_METRIC_H
 #define AUREOLE_METRIC_H
 
@@ -13,20 +17,22 @@ typedef enum {
 
 typedef struct {
   AuCoordinates coordinates;
-  bool symmetric[3]; /* the components do not depend on x1, x2, x3 */
+  bool symmetric[3]; /* the components do not depend on x1, x2, x3; a false claim is refused */
   double horizon;    /* the `radius` of the event horizon; 0 if there is none */
-  double spin;       /* of the hole, for problems that need it */
-  const char *label; /* `Coordinates` in snapshots; NULL for the name of `coordinates` */
+  double spin;       /* a/M of the hole, about +z, for problems that need it */
+  /* `Coordinates` in snapshots, which must last as long as self; NULL to name `coordinates`. */
+  const char *label;
   /* A cell is excised if its centre is inside the horizon and a corner inside this radius. With 0
    * it is 3/4 of the horizon's. */
   double excision;
 } AuMetricTraits;
 
 typedef struct {
-  /* Describes the spacetime in `traits`, which starts zeroed. */
+  /* Optional. Describes the spacetime in `traits`, which starts zeroed. */
   AuStatus (*prepare)(void *self, const AuHost *host, AuMetricTraits *traits);
-  /* The covariant components at x. `g` starts zeroed; set g[mu][nu] for mu <= nu. They must be
-   * finite in excised cells too, but need not be physical there. */
+  /* The covariant components at x. `g` starts zeroed; set g[mu][nu] for mu <= nu. A mesh is refused
+   * where they are not finite or a slice of constant t is not spacelike. That holds in excised
+   * cells too, but there they need not be physical. */
   void (*components)(const void *self, const double x[3], double g[4][4]);
   /* Optional. The point on Cartesian axes, for tetrads, problems and pictures. The default is the
    * usual map of `coordinates`. */

@@ -1,12 +1,14 @@
-/* A place in spacetime, with the geometry that the host has derived there. */
+/* A place in spacetime, with the geometry that the host has derived there, in code units. Index 0
+ * of a four-component array is t, and 1 to 3 are x1 to x3. A point that the host passes is valid
+ * during that call, and may be copied. */
 #ifndef AUREOLE_POINT_H
 #define AUREOLE_POINT_H
 
 typedef struct {
-  double time;
-  double x[3];           /* grid coordinates */
-  double width[3];       /* of the cell here, in grid coordinates */
-  double cartesian[3];   /* the same point on Cartesian axes */
+  double time;         /* coordinate time; 0 unless the function that receives it says otherwise */
+  double x[3];         /* grid coordinates; along an absent axis, the middle of the mesh */
+  double width[3];     /* of the cell here, in grid coordinates; 0 in a point of no cell */
+  double cartesian[3]; /* the same point on Cartesian axes */
   double jacobian[3][3]; /* [c][i]: d cartesian[c] / d x[i] */
   double radius;         /* as the metric measures it */
   double g[4][4];        /* covariant metric */
@@ -28,7 +30,7 @@ static inline void au_vector_to_cartesian(const AuPoint *point, const double vec
   }
 }
 
-/* The reverse, by Cramer's rule. */
+/* The reverse, by Cramer's rule. It is not finite on a polar axis. The arrays must differ. */
 static inline void au_vector_from_cartesian(const AuPoint *point, const double cartesian[3],
                                             double vector[3]) {
   const double(*m)[3] = point->jacobian;

@@ -7,7 +7,7 @@
 #include <aureole/point.h>
 
 typedef struct {
-  /* The legs in the order of Gram-Schmidt: the first keeps its seed's direction. Starts 0, 1, 2. */
+  /* The seeds in the order of Gram-Schmidt: the first keeps its direction. Starts 0, 1, 2. */
   int order[3];
   /* The seeds' coordinate components do not depend on x1, x2, x3, wherever the metric does not.
    * Starts false. It saves memory and time; it is never needed for a right answer. */
@@ -15,12 +15,13 @@ typedef struct {
 } AuTetradTraits;
 
 typedef struct {
-  /* Optional. May refuse a metric, and adjusts `traits`. */
+  /* Optional. May refuse a metric, and adjusts `traits`. `metric` lasts as long as self. */
   AuStatus (*prepare)(void *self, const AuHost *host, const AuMetricTraits *metric,
                       AuTetradTraits *traits);
   /* seeds[a][i]: the contravariant coordinate components of three independent spatial vectors, of
-   * any length. They start zeroed. Leg 2 is the pole of the angular grid, and leg 0 its zero of
-   * longitude. */
+   * any length. They start zeroed. Seed 2 gives the pole of the angular grid, and seed 0 its zero
+   * of longitude; seed a becomes point->tetrad[1 + a]. They must vary smoothly with position, and
+   * not depend on the point's time, widths or tetrad. Runs on any thread of the host. */
   void (*seeds)(const void *self, const AuPoint *point, double seeds[3][3]);
 } AuTetradInterface;
 

@@ -14,7 +14,8 @@
 #define AU_CGS_THOMSON_CROSS_SECTION 6.6524587321e-25
 #define AU_CGS_KELVIN_PER_KEV 1.160451812155008e7
 
-/* What one code unit is in cgs. Plugins get NULL in its place if the run has no `units`. */
+/* What one code unit is in cgs. Time is in length / c, and pressure and energy density are in
+ * density c^2. The host owns this; plugins get NULL in its place if the run has no `units`. */
 typedef struct {
   double length;      /* cm */
   double density;     /* g/cm^3 */

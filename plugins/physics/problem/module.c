@@ -1,16 +1,19 @@
 /* The problem module: prepares the chosen problem plugin, and offers it to the other modules. */
 #include "plugins/physics/fluid/service.h"
 #include "plugins/physics/problem/problem.h"
+#include <string.h>
 
 static const AuOption options[] = {
     AU_PLUGIN_CHOICE(Problem, problem, "problem", .frozen = true,
                      .help = "The initial state, with any sources and exact solution"),
     {0}};
 
-static void locate(const AuSetting *setting, const double x[3], AuPoint *point) {
+static void locate(const AuSetting *setting, const double x[3], AuPoint *point, size_t size) {
   const SpacetimeService *spacetime = ((const Problem *)setting->context)->spacetime;
-  spacetime->locate(spacetime, x, point);
-  spacetime->add_tetrad(spacetime, point);
+  AuPoint whole;
+  spacetime->locate(spacetime, x, &whole);
+  spacetime->add_tetrad(spacetime, &whole);
+  memcpy(point, &whole, AU_MIN(size, sizeof whole));
 }
 
 static AuOpacity opacity(const AuSetting *setting, double rho, double temperature) {

@@ -6,14 +6,16 @@
  *                                    double rho, double temperature)
  *
  * Self and the table are copied to the device after `prepare`, so the function must not follow
- * pointers inside them. The temperature is pgas/rho and positive; rho may be zero. */
+ * pointers inside them. The temperature is pgas/rho and positive; rho may be zero. The function
+ * runs on many threads at once, and its coefficients must be finite and not negative. */
 #ifndef AUREOLE_OPACITY_H
 #define AUREOLE_OPACITY_H
 
 #include <aureole/plugin.h>
 #include <aureole/units.h>
 
-/* Coefficients per unit length. Functions return this struct, so it never changes. */
+/* Coefficients per unit of proper length in the fluid frame. Functions return this struct, so it
+ * never changes. */
 typedef struct {
   double absorption; /* energy mean, alpha_a */
   double planck;     /* Planck mean of the absorption, alpha_p */
@@ -28,13 +30,15 @@ typedef struct {
   const double *values; /* must last as long as self: use host->allocate */
 } AuOpacityTable;
 
-/* Evaluates `count` cells. Member m of cell i's AuOpacity goes to result[m * stride + i]. */
+/* Evaluates `count` cells. Member m of cell i's AuOpacity goes to result[m * stride + i]. The
+ * macros below write this function. */
 typedef void (*AuOpacityRow)(const void *self, const double *table, int count, const double *rho,
                              const double *temperature, double *result, AuInteger stride);
 
 typedef struct {
   /* May be NULL. Converts options to code units and fills `table`, which starts empty. `units` is
-   * NULL if the run has none; a model in cgs must then refuse. */
+   * NULL if the run has none, and a model in cgs must then refuse; otherwise it lasts as long as
+   * self. */
   AuStatus (*prepare)(void *self, const AuHost *host, const AuUnits *units, AuOpacityTable *table);
   AuOpacityRow row;
 } AuOpacityInterface;

@@ -10,6 +10,7 @@
 #define AU_DEVICE 1
 #define AU_GLOBAL __global
 #define AU_FUNCTION static inline __attribute__((always_inline))
+#define AU_DEVICE_UNROLL _Pragma("unroll")
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
 #pragma OPENCL FP_CONTRACT OFF
 typedef long AuInteger;
@@ -26,6 +27,9 @@ typedef ulong AuText;
 #define AU_GLOBAL
 /* Starts the definition of a function that runs on both back ends. */
 #define AU_FUNCTION static inline __attribute__((always_inline, unused))
+/* Before a short, hot loop of fixed length. Some OpenCL compilers unroll only when they are told.
+ */
+#define AU_DEVICE_UNROLL
 typedef int64_t AuInteger;
 /* UTF-8 text. On a device it only keeps its place in a struct. */
 typedef const char *AuText;

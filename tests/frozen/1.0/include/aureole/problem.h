@@ -1,6 +1,10 @@
 /* Problem plugins: the state at a point. The host derives the conserved fields, a divergence-free
  * magnetic field, `fixed` ghost cells and error norms. Every function is optional, and each result
- * starts zeroed. A result must depend on its arguments alone, never on the order of the calls. */
+ * starts zeroed. A result must depend on its arguments alone, never on the order of the calls.
+ *
+ * All is in code units (units.h). The functions after `prepare` run on any thread of the host, for
+ * the cells of its own rank, and their pointers are valid only during the call. One that concerns
+ * gas, field or radiation is not called in a run that lacks it. */
 #ifndef AUREOLE_PROBLEM_H
 #define AUREOLE_PROBLEM_H
 
@@ -10,8 +14,9 @@
 #include <aureole/point.h>
 #include <aureole/units.h>
 
+/* AuCellState holds this struct, so it never changes. */
 typedef struct {
-  double rho;  /* rest-mass density */
+  double rho;  /* rest-mass density in the fluid frame; above 0 */
   double pgas; /* T = pgas / rho */
   double u[3]; /* normal-frame four-velocity, in the coordinate basis: u^i + shift^i u^t */
 } AuGas;
@@ -20,7 +25,7 @@ typedef enum { AU_FRAME_FLUID, AU_FRAME_TETRAD } AuFrame;
 
 /* The host spreads these moments over the bins by Minerbo's (1978) rule. */
 typedef struct {
-  double energy;
+  double energy;  /* density, in `frame`; above the flux's magnitude, unless both are 0 */
   double flux[3]; /* along the tetrad's legs, boosted with the gas in AU_FRAME_FLUID */
   AuFrame frame;  /* without gas the two frames are the same */
 } AuRadiation;
@@ -28,7 +33,7 @@ typedef struct {
 /* The present state of a cell. What the run does not have is zero. */
 typedef struct {
   AuGas gas;
-  double B[3];    /* the coordinate-frame field *F^{it}, as in snapshots */
+  double B[3];    /* the coordinate-frame field *F^{it}, as in snapshots; pressure is b^2 / 2 */
   double R[4][4]; /* contravariant radiation stress-energy, in the coordinate frame */
   double volume;  /* the integral of sqrt(-g) over the cell */
   int level;      /* of refinement; the root is 0 */
@@ -40,28 +45,36 @@ typedef struct {
   double force[4]; /* covariant, to T^t_mu; heating at rest in flat space is force[0] < 0 */
 } AuGasSource;
 
-/* The run that the problem is part of. It lasts as long as self. */
+/* The run that the problem is part of. The host owns it and all that it points to, which last as
+ * long as self. Any thread may call its functions. */
 typedef struct AuSetting {
-  size_t size;
+  size_t size; /* the host's sizeof(AuSetting) */
   const char *metric_name;
   const AuMetricTraits *metric;
   const AuUnits *units; /* NULL if the run has none */
-  bool active[3];       /* the mesh has more than one cell along x1, x2, x3 */
-  double lower[3];      /* the extent of the mesh */
+  double lower[3];      /* the extent of the mesh, in grid coordinates */
   double upper[3];
-  bool has_gas;
-  bool magnetic;
-  double gamma;              /* adiabatic index */
-  const AuAngleGrid *angles; /* NULL without radiation */
-  double a_rad;              /* NaN if the run does not define it */
-  void *context;             /* the host's own */
-  /* The geometry, with the tetrad, at any x. */
-  void (*locate)(const struct AuSetting *setting, const double x[3], AuPoint *point);
-  /* The run's opacity; zero if it has none. */
-  AuOpacity (*opacity)(const struct AuSetting *setting, double rho, double temperature);
+  bool active[3];   /* the mesh has more than one cell along x1, x2, x3 */
   bool periodic[3]; /* the axis is active and has periodic boundaries */
   bool fixed[3][2]; /* the axis is active, and its lower or upper boundary is `fixed` */
+  bool has_gas;
+  bool magnetic;
+  double gamma;              /* adiabatic index; NaN without gas */
+  const AuAngleGrid *angles; /* NULL without radiation */
+  double a_rad;              /* the radiation constant; NaN if the run does not define it */
+  void *context;             /* the host's own */
+  /* Fills the first `size` bytes of `point`, so that AuPoint can grow. Call it as au_locate. */
+  void (*locate)(const struct AuSetting *setting, const double x[3], AuPoint *point, size_t size);
+  /* The run's opacity; zero if it has none. */
+  AuOpacity (*opacity)(const struct AuSetting *setting, double rho, double temperature);
 } AuSetting;
+
+/* The geometry at any grid coordinates x, with the tetrad if the run has radiation. */
+static inline AuPoint au_locate(const AuSetting *setting, const double x[3]) {
+  AuPoint point = {0};
+  setting->locate(setting, x, &point, sizeof point);
+  return point;
+}
 
 /* What `prepare` may declare. Names end with NULL, and must last as long as self. */
 typedef struct {
@@ -72,30 +85,35 @@ typedef struct {
 } AuProblemTraits;
 
 typedef struct {
+  /* May refuse the setting, and fills `traits` alike on every rank. */
   AuStatus (*prepare)(void *self, const AuHost *host, const AuSetting *setting,
                       AuProblemTraits *traits);
 
-  /* The initial state, also asked for in the ghost cells of `fixed` boundaries. */
+  /* The initial state at a cell's centre, which the ghost cells of `fixed` boundaries keep for
+   * ever. It is asked for again when the mesh changes. Required in a run with gas. */
   void (*gas)(const void *self, const AuPoint *point, AuGas *gas);
-  /* Covariant A_i, with sqrt(-g) B = curl A. It is taken not to vary along an absent axis. */
+  /* Covariant A_i at the middle of an edge, with sqrt(-g) B = curl A. It is taken not to vary along
+   * an absent axis. */
   void (*vector_potential)(const void *self, const AuPoint *point, double potential[3]);
   /* `point` has its tetrad, here and in all the functions below. */
   void (*radiation)(const void *self, const AuPoint *point, AuRadiation *radiation);
-  /* In place of `radiation`: the tetrad-frame intensity in each bin of setting->angles. */
+  /* In place of `radiation`: the tetrad-frame intensity in each bin of setting->angles. Its sum
+   * over the solid angles is the energy density. */
   void (*intensity)(const void *self, const AuPoint *point, double *intensity);
 
-  /* Steady emission: dI/dt in each bin. Returns whether there is any at this point. */
+  /* Steady emission: the rise of each bin's tetrad-frame intensity per unit of coordinate time.
+   * Returns whether there is any at this point. */
   bool (*emission)(const void *self, const AuPoint *point, double *rate);
   /* Whether the cell here keeps its initial state for ever. */
   bool (*held)(const void *self, const AuPoint *point);
-  /* A source that may depend on time and on the gas. It runs on the CPU back end only, and `cell`
-   * has no R. Returning anything but AU_OK stops the run. */
+  /* A source that may depend on the gas. `point` has the present time, here and below. It runs on
+   * the CPU back end only, and `cell` has no R. Returning anything but AU_OK stops the run. */
   AuStatus (*source)(const void *self, const AuPoint *point, const AuCellState *cell,
                      AuGasSource *source);
 
   /* The exact solution at point->time, in the order of `exact_names`. */
   void (*exact)(const void *self, const AuPoint *point, double *values);
-  /* This cell's share of each of `history_names`; the host sums over the mesh. */
+  /* This cell's share of each of `history_names`; the host sums over the cells not excised. */
   void (*history)(const void *self, const AuPoint *point, const AuCellState *cell, double *shares);
   /* For the adaptive criterion `problem`: 1 to refine, 0 to stay, -1 to allow coarsening. A block
    * follows the largest answer of its cells. */

@@ -24,9 +24,9 @@ typedef struct {
   static void au_reconstruct_row(AU_GLOBAL const void *self,                                       \
                                  AU_GLOBAL const double *restrict cells, AuInteger stride,         \
                                  int count, double *restrict lower, double *restrict upper) {      \
-    for (AuInteger i = 0; i < count; i++) {                                                        \
+    AU_DEVICE_UNROLL for (AuInteger i = 0; i < count; i++) {                                       \
       double stencil[2 * AU_STENCIL_RADIUS + 1];                                                   \
-      for (int s = -AU_STENCIL_RADIUS; s <= AU_STENCIL_RADIUS; s++) {                              \
+      AU_DEVICE_UNROLL for (int s = -AU_STENCIL_RADIUS; s <= AU_STENCIL_RADIUS; s++) {             \
         stencil[s + AU_STENCIL_RADIUS] = cells[i + s * stride];                                    \
       }                                                                                            \
       const AuFaceValues faces = au_reconstruct(self, stencil + AU_STENCIL_RADIUS);                \
