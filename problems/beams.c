@@ -47,11 +47,9 @@ static double squared_length(const AuPoint *point, const double cartesian[3]) {
 /* The chord's length is averaged between its ends, which is exact in flat space. A centre on a
  * polar axis has no coordinate basis, and leaves the measuring to the other end. */
 static double distance(const Beams *self, const AuPoint *center, const AuPoint *point) {
-  const bool boxed = self->setting->metric->coordinates == AU_COORDINATES_CARTESIAN;
   double chord[3];
   for (int c = 0; c < 3; c++) {
-    chord[c] = point->cartesian[c] - center->cartesian[c];
-    chord[c] = boxed ? separation(self->setting, c, chord[c]) : chord[c];
+    chord[c] = cartesian_separation(self->setting, c, point->cartesian[c] - center->cartesian[c]);
   }
   const double here = squared_length(point, chord);
   const double there = squared_length(center, chord);
@@ -65,9 +63,7 @@ static bool cone_axis(const Source *source, const AuPoint *point, double axis[3]
   if (source->axes == AXES_CARTESIAN) {
     au_vector_from_cartesian(point, source->direction, k);
   }
-  const double linear = au_dot3(&point->g[0][1], k);
-  const double constant = spatial_product(point, k, k);
-  const double k_time = constant / (sqrt(linear * linear - point->g[0][0] * constant) - linear);
+  const double k_time = time_component(point, k, 0);
   for (int i = 0; i < 3; i++) {
     k[i] += point->shift[i] * k_time;
   }

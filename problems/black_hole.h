@@ -27,14 +27,9 @@ static inline AuStatus require_no_spin(const AuHost *host, const AuSetting *sett
   return require(host, setting->metric->spin == 0, NULL, "this problem needs a hole without spin");
 }
 
-/* r at grid coordinates x, for when the rest of `locate` is not needed. */
+/* r at grid coordinates x. */
 static inline double radius_at(const AuSetting *setting, const double x[3]) {
-  if (is_spherical(setting)) {
-    return x[0];
-  }
-  const double a = setting->metric->spin;
-  const double mean = (x[0] * x[0] + x[1] * x[1] + x[2] * x[2] - a * a) / 2;
-  return sqrt(mean + sqrt(mean * mean + a * a * x[2] * x[2]));
+  return is_spherical(setting) ? x[0] : au_locate(setting, x).radius;
 }
 
 static inline double cos_theta(const AuSetting *setting, const AuPoint *point) {
@@ -52,13 +47,6 @@ static inline void meridian_point(const AuSetting *setting, double r, double the
   x[2] = spherical ? 0 : r * cos(theta);
 }
 
-/* u^t from the other contravariant components: the root of u.u = -1 that has u_t < 0. */
-static inline double time_component(const AuPoint *point, const double u[3]) {
-  const double linear = au_dot3(&point->g[0][1], u);
-  const double constant = 1 + spatial_product(point, u, u);
-  return constant / (sqrt(linear * linear - point->g[0][0] * constant) - linear);
-}
-
 /* Gives the gas the four-velocity (u^r, 0, u^phi). A non-zero u^r needs a hole without spin. */
 static inline void set_motion(const AuSetting *setting, const AuPoint *point, double radial,
                               double azimuthal, AuGas *gas) {
@@ -70,7 +58,7 @@ static inline void set_motion(const AuSetting *setting, const AuPoint *point, do
     u[1] = expansion * x[1] + azimuthal * x[0];
     u[2] = expansion * x[2];
   }
-  const double u_time = time_component(point, u);
+  const double u_time = time_component(point, u, 1);
   for (int i = 0; i < 3; i++) {
     gas->u[i] = u[i] + point->shift[i] * u_time;
   }

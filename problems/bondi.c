@@ -37,15 +37,26 @@ static double bernoulli(const Bondi *self, double r, double speed) {
   return enthalpy * enthalpy * (1 - 2 / r + speed * speed);
 }
 
-/* Bisects for -u^r. At every radius the sonic point's speed lies between the two solutions. */
+/* A static observer sees the speed -u^r / |u_t|. Inside the horizon all gas is supersonic. */
+static bool is_supersonic(const Bondi *self, double r, double speed) {
+  const double heat = (self->index + 1) * temperature(self, density(self, r, speed));
+  const double sound_squared = heat / (self->index * (1 + heat));
+  return speed * speed > sound_squared * (1 - 2 / r + speed * speed);
+}
+
+/* Bisects for -u^r. Two speeds have the right Bernoulli constant, and those between them a smaller
+ * one. The flow takes the supersonic one inside the sonic radius, and the subsonic one outside. */
 static double infall_speed(const Bondi *self, double r) {
-  double below = self->sonic_speed;
-  double above = r < self->r_sonic ? sqrt(self->bernoulli + 2 / r) : 0;
-  for (int i = 0; i < 56; i++) {
-    const double middle = (below + above) / 2;
-    *(bernoulli(self, r, middle) < self->bernoulli ? &below : &above) = middle;
+  const bool inside = r < self->r_sonic;
+  double slower = 0;
+  double faster = sqrt(self->bernoulli + 2 / r);
+  for (int i = 0; i < 64; i++) {
+    const double middle = (slower + faster) / 2;
+    const bool between = bernoulli(self, r, middle) < self->bernoulli;
+    const bool too_fast = between ? !inside : is_supersonic(self, r, middle);
+    *(too_fast ? &faster : &slower) = middle;
   }
-  return below;
+  return faster;
 }
 
 static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *setting,
@@ -70,6 +81,11 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   self->sonic_speed = sqrt(1 / (2 * self->r_sonic));
   self->sonic_temperature = n / ((n + 1) * (2 * self->r_sonic - n - 3));
   self->bernoulli = bernoulli(self, self->r_sonic, self->sonic_speed);
+  if (self->bernoulli <= 1) { /* only where gamma exceeds 5/3 */
+    return host->refuse(host, "r_sonic",
+                        "is too large for this `fluid.gamma`: the gas would be bound to the hole, "
+                        "and could not have come from far away");
+  }
   self->monopole = sqrt(self->magnetization * self->rho_sonic) * self->r_sonic * self->r_sonic;
   traits->uniform_field[0] = setting->active[1] ? 0 : self->monopole;
   traits->exact_names = exact_names;

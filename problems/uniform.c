@@ -42,13 +42,31 @@ static AuStatus place_bump(Uniform *self, const AuHost *host, const AuSetting *s
                           "has no height: give it `rho`, `pgas` or `Erad`");
 }
 
+static bool is_flat(const AuSetting *setting) {
+  return metric_is(setting, "minkowski") || metric_is(setting, "minkowski_cylindrical") ||
+         metric_is(setting, "minkowski_spherical") || metric_is(setting, "snake");
+}
+
+/* An absent angle turns the state with it, and so makes a vector across the turn a radial one. */
+static bool stays_uniform(const State *state, const AuSetting *setting) {
+  const AuCoordinates coordinates = setting->metric->coordinates;
+  if (coordinates == AU_COORDINATES_CARTESIAN) {
+    return true;
+  }
+  const bool spherical = coordinates == AU_COORDINATES_SPHERICAL;
+  if (spherical && !setting->active[1]) {
+    return is_zero(state->u, 3) && is_zero(state->B, 3);
+  }
+  return setting->active[spherical ? 2 : 1] || is_zero(state->u, 2);
+}
+
 /* In flat space, gas alone or radiation alone stays as it is, and carries a density bump along. */
 static const char *const *known_variables(const Uniform *self, const AuSetting *setting) {
   static const char *const of_gas[] = {"rho", "press", NULL};
   static const char *const of_radiation[] = {"R00", NULL};
-  const bool flat = strstr(setting->metric_name, "minkowski") || metric_is(setting, "snake");
   const bool passive = !self->bump || self->bump->pgas + self->bump->Erad == 0;
-  if (!flat || !passive || (setting->has_gas && setting->angles)) {
+  const bool alone = !setting->has_gas || !setting->angles;
+  if (!is_flat(setting) || !passive || !alone || !stays_uniform(&self->state, setting)) {
     return NULL;
   }
   return setting->has_gas ? of_gas : of_radiation;
@@ -62,6 +80,8 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   AuStatus status = state_check(&self->state, host, setting, "");
   if (setting->metric->coordinates == AU_COORDINATES_CARTESIAN) {
     memcpy(traits->uniform_field, self->state.B, sizeof self->state.B);
+    status |= require(host, !metric_is(setting, "snake") || self->state.B[1] == 0, "B",
+                      "must have no y component in snake coordinates, whose y lines are bent");
   } else {
     status |= require(host, is_zero(self->state.B, 2), "B",
                       "must lie along z in cylindrical and spherical coordinates");
@@ -76,12 +96,11 @@ static Bump bump_at(const Uniform *self, const AuPoint *point, double time) {
     return (Bump){0};
   }
   const double *u = self->state.u;
-  const bool boxed = self->setting->metric->coordinates == AU_COORDINATES_CARTESIAN;
   double offset[3];
   for (int c = 0; c < 3; c++) {
     offset[c] =
         point->cartesian[c] - self->center.cartesian[c] - time * u[c] / sqrt(1 + au_dot3(u, u));
-    offset[c] = boxed ? separation(self->setting, c, offset[c]) : offset[c];
+    offset[c] = cartesian_separation(self->setting, c, offset[c]);
   }
   const double shape = exp(-au_dot3(offset, offset) / (2 * bump->width * bump->width));
   return (Bump){.rho = shape * bump->rho, .pgas = shape * bump->pgas, .Erad = shape * bump->Erad};

@@ -11,6 +11,15 @@ static inline double spatial_product(const AuPoint *point, const double a[3], co
          a[2] * au_dot3(&point->g[3][1], b);
 }
 
+/* The time component of a vector with these contravariant spatial components and the square
+ * -mass^2, which is 1 for a four-velocity and 0 for light: the root with positive Killing energy.
+ */
+static inline double time_component(const AuPoint *point, const double vector[3], double mass) {
+  const double linear = au_dot3(&point->g[0][1], vector);
+  const double constant = mass * mass + spatial_product(point, vector, vector);
+  return constant / (sqrt(linear * linear - point->g[0][0] * constant) - linear);
+}
+
 /* The components along the tetrad's legs of a vector in Cartesian Minkowski coordinates. */
 static inline void vector_to_tetrad(const AuPoint *point, const double vector[3], double legs[3]) {
   for (int a = 0; a < 3; a++) {
@@ -25,6 +34,14 @@ static inline double separation(const AuSetting *setting, int axis, double displ
   }
   const double period = setting->upper[axis] - setting->lower[axis];
   return setting->periodic[axis] ? remainder(displacement, period) : displacement;
+}
+
+/* The same along Cartesian axis c, if that is an axis of the mesh; otherwise it is left alone. */
+static inline double cartesian_separation(const AuSetting *setting, int c, double displacement) {
+  const AuCoordinates coordinates = setting->metric->coordinates;
+  const bool shared = coordinates == AU_COORDINATES_CARTESIAN ||
+                      (coordinates == AU_COORDINATES_CYLINDRICAL && c == 2);
+  return shared ? separation(setting, c, displacement) : displacement;
 }
 
 /* The point at `place`, or rather at the mesh's own position along each absent axis. */

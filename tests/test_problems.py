@@ -31,6 +31,7 @@ REFUSALS = [
     ("atmosphere", {"metric": {"plugin": "kerr_schild", "spin": 0.5}}, "without spin"),
     ("shadow", {"problem.half_angle": 1}, "no bin"),
     ("bondi", {"problem.r_sonic": 2.5}, "must exceed 3"),
+    ("bondi", {"fluid.gamma": 2}, "bound to the hole"),
     ("bench_torus", {"problem.r_edge": 50}, "less than `r_peak`"),
     ("bench_torus", {"problem.r_edge": 10}, "reach to infinity"),
     ("bench_torus", {"problem.r_edge": 1.2}, "too near the hole"),
@@ -113,6 +114,43 @@ def test_a_uniform_state_is_uniform_on_cartesian_axes(run):
         np.testing.assert_allclose(start[f"{name}2"] * r / strength, -np.sin(theta), atol=5e-3)
     distance2 = r**2 + 40**2 - 80 * r * np.cos(theta - 1.5)
     np.testing.assert_allclose(start["rho"], 1 + 2 * np.exp(-distance2 / 200), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("u", "known"), [([0, 0, 0.5], True), ([0.5, 0, 0], False)], ids=["along z", "radial"]
+)
+def test_a_uniform_flow_is_exact_only_if_it_has_the_symmetry_of_the_mesh(run, u, known):
+    """Without an azimuth, flow along x is an outflow. Along z, a bump wraps around."""
+    bump = {"center": [1.5, 0, 0.75], "width": 0.12, "rho": 1}
+    config = {
+        "problem": {"plugin": "uniform", "rho": 1, "pgas": 1, "u": u, "bump": bump},
+        "metric": "minkowski_cylindrical",
+        "mesh": {
+            "x1": {"cells": 48, "min": 1, "max": 2, "boundary": "outflow"},
+            "x3": {"cells": 48, "min": 0, "max": 1, "boundary": "periodic"},
+        },
+        "fluid": {"gamma": 5 / 3},
+        "time": {"end": 1},
+    }
+    summary = run(config).summary
+    assert ("errors" in summary) == known
+    if known:
+        assert summary["errors"]["rho"]["max"] < 0.1
+
+
+@pytest.mark.parametrize(("gamma", "sonic"), [(4 / 3, 8), (5 / 3, 50), (2, 3.5)])
+def test_bondi_flow_starts_on_the_transonic_solution(run, gamma, sonic):
+    mesh = {"mesh.x1.min": 2.5, "mesh.x1.max": 1e4, "metric": "schwarzschild"}
+    changes = {**mesh, "fluid.gamma": gamma, "problem.r_sonic": sonic, "time.max_steps": 1}
+    start = run("bondi", changes).snapshot(0)
+    r, rho, pgas, u = (start[name] for name in ("x1", "rho", "press", "vel1"))
+    enthalpy = 1 + gamma / (gamma - 1) * pgas / rho
+    killing_squared = 1 - 2 / r + u**2
+    # At the sonic point rho = 1, u^2 = 1 / (2 r), and the sound speed squared is 1 / (2 r - 3).
+    bernoulli = (1 - 1.5 / sonic) / (1 - 1 / ((2 * sonic - 3) * (gamma - 1))) ** 2
+    np.testing.assert_allclose(rho * u * r**2, -np.sqrt(sonic**3 / 2), rtol=1e-9)
+    np.testing.assert_allclose(enthalpy**2 * killing_squared, bernoulli, rtol=1e-9)
+    assert np.array_equal(u**2 / killing_squared > gamma * pgas / (rho * enthalpy), r < sonic)
 
 
 def test_torus_perturbations_depend_on_position_and_seed_only(run):

@@ -2,6 +2,7 @@
  * flat triangles, whose vertices, projected onto the sphere, are the directions. The bins are their
  * Voronoi cells. The icosahedron is placed so that the three coordinate planes are mirrors. */
 #include <aureole/angles.h>
+#include <aureole/vector.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -16,12 +17,13 @@ typedef struct {
 } Vector;
 
 static double dot(Vector a, Vector b) {
-  return a.x[0] * b.x[0] + a.x[1] * b.x[1] + a.x[2] * b.x[2];
+  return au_dot3(a.x, b.x);
 }
 
 static Vector cross(Vector a, Vector b) {
-  return (Vector){{a.x[1] * b.x[2] - a.x[2] * b.x[1], a.x[2] * b.x[0] - a.x[0] * b.x[2],
-                   a.x[0] * b.x[1] - a.x[1] * b.x[0]}};
+  Vector product;
+  au_cross3(a.x, b.x, product.x);
+  return product;
 }
 
 static Vector add(Vector a, double factor, Vector b) {
