@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 
 import harness
 import numpy as np
@@ -42,6 +43,7 @@ def beam(metric="minkowski", **source):
 SHELL = axis(3, 4)
 POLES = axis(0, math.pi, "axis")
 BOX = gas("minkowski", x1=SHELL)
+BESIDE_AXIS = light("minkowski", "cylindrical", x1=axis(2.5, 18.5), x2=axis(-7, 9))
 FINE = {"plugin": "latlong", "n_zeta": 1024, "n_psi": 1024}
 REFUSALS = {
     "horizon": (gas("schwarzschild", x1=axis(1.5, 6)), "mesh", "coordinate singularity"),
@@ -59,6 +61,25 @@ REFUSALS = {
         light("minkowski", "cylindrical", x1=axis(-1, 1.3), x2=axis(-0.7, 1)),
         "radiation.tetrad",
         "singular",
+    ),
+    "tetrad in the third ghost layer": (
+        {**BESIDE_AXIS, "radiation": {**BESIDE_AXIS["radiation"], "reconstruction": "ppm"}},
+        "radiation.tetrad",
+        "singular",
+    ),
+    "field along bent lines": (
+        {
+            **gas("snake", x1=SHELL, x2=SHELL),
+            "problem": {**GAS["problem"], "B": [0, 1, 0]},
+            "fluid": {"gamma": 1.5, "magnetic": True},
+        },
+        "problem.B",
+        "no y component",
+    ),
+    "units that overflow": (
+        {**BOX, "units": {"density_cgs": 1, "mass_msun": 1e308}},
+        "units.mass_msun",
+        "at most 1e+50",
     ),
     "tetrad along an absent axis": (
         light(KERR, "cartesian", x1=SHELL, x2=POLES),
@@ -102,6 +123,10 @@ def test_refusal(name, tmp_path):
     assert reason in done.stderr
 
 
+def test_a_tetrad_may_be_singular_just_beyond_the_ghosts(run):
+    assert run(BESIDE_AXIS).summary["steps"] == 1
+
+
 def test_snapshots_carry_the_hole_and_the_units(run):
     units = {"mass_msun": 10, "density_cgs": 5e-5, "mu": 0.5}
     config = {**gas(KERR, x1=SHELL), "units": units}
@@ -130,3 +155,15 @@ def test_errors_are_integrals_over_the_active_coordinates(run):
 def test_a_source_between_the_cells_is_pointed_out(run):
     assert "emits in no cell" in run(beam(direction=[1, 0, 0], radius=0.01)).log
     assert "emits in no cell" not in run(beam(direction=[1, 0, 0])).log
+
+
+def test_a_misspelt_exact_variable_is_pointed_out(run, tmp_path):
+    source = tmp_path / "misspelt.c"
+    source.write_text(
+        (harness.ROOT / "problems/uniform.c").read_text().replace('"press"', '"pres"')
+    )
+    for header in (harness.ROOT / "problems").glob("*.h"):
+        shutil.copy(header, tmp_path)
+    done = run(BOX, {"problem.plugin": str(harness.build_plugin(source, tmp_path))})
+    assert "`pres`, but this run has no such variable" in done.log
+    assert list(done.summary["errors"]) == ["rho"]

@@ -103,6 +103,7 @@ static AuStatus configure(void *instance, AuSim *sim) {
 
 static AuStatus initialise(void *self, AuSim *sim) {
   note_missed_emission(self, sim);
+  note_unknown_variables(self, sim);
   return AU_OK;
 }
 

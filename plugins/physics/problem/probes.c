@@ -112,6 +112,17 @@ static void fill_errors(void *context, AuPack *pack, AuField values) {
   derive_on_host(self, pack, &(Derivation){names, 2 * name_count(names), derive_errors}, values);
 }
 
+void note_unknown_variables(const Problem *self, AuSim *sim) {
+  const char *const *names = self->service.traits.exact_names;
+  for (int n = 0; n < name_count(names); n++) {
+    int component = 0;
+    if (!au_sim_find_variable(sim, names[n], &component)) {
+      au_note("the problem `%s` knows the exact `%s`, but this run has no such variable",
+              self->service.name, names[n]);
+    }
+  }
+}
+
 static void report(AuSim *sim, const char *variable, const char *norm, double value) {
   char *key = au_format("errors.%s.%s", variable, norm);
   au_sim_report(sim, key, value);

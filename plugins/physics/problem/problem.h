@@ -54,6 +54,8 @@ void prepare_variables(AuSim *sim, const char *const *names);
 void probes_register(Problem *self, AuSim *sim);
 /* Collective. Tells the user if the problem's sources all slip between the cells. */
 void note_missed_emission(Problem *self, AuSim *sim);
+/* Tells the user of each of `exact_names` that will get no error norm. */
+void note_unknown_variables(const Problem *self, AuSim *sim);
 /* Collective. Puts the norms of the error into the summary, if the problem knows its solution. */
 void errors_report(Problem *self, AuSim *sim);
 

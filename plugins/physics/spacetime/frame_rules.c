@@ -61,22 +61,26 @@ static bool find_singularity(const Spacetime *self, const Region *region, int de
   return false;
 }
 
-static AuStatus check_frame(const Spacetime *self, const char *key) {
-  const char *name = self->frame.instance->plugin->name;
+AuStatus frame_check_regular(const Spacetime *self) {
   const Region region = survey_region(self->grid, self->grid->ghosts);
   AuPoint point;
-  if (find_singularity(self, &region, 0, &point)) {
-    return au_config_refuse(self->config, key,
-                            "the tetrad `%s` is singular on the grid or in its ghost cells, near "
-                            "(%.3g, %.3g, %.3g); `coordinate` is regular on any grid",
-                            name, point.x[0], point.x[1], point.x[2]);
+  if (!find_singularity(self, &region, 0, &point)) {
+    return AU_OK;
   }
+  return au_config_refuse(self->config, self->frame.key,
+                          "the tetrad `%s` is singular on the grid or in its ghost cells, near "
+                          "(%.3g, %.3g, %.3g); `coordinate` is regular on any grid",
+                          self->frame.instance->plugin->name, point.x[0], point.x[1], point.x[2]);
+}
+
+static AuStatus check_symmetries(const Spacetime *self) {
+  const char *name = self->frame.instance->plugin->name;
   for (int axis = 0; axis < 3; axis++) {
     const bool active = self->grid->active[axis];
     const bool periodic = self->grid->axes[axis].boundary[0] == AU_BOUNDARY_PERIODIC;
     if (active ? periodic && survey_ends_differ(self, axis, true)
                : survey_varies(self, axis, true)) {
-      return au_config_refuse(self->config, key,
+      return au_config_refuse(self->config, self->frame.key,
                               "the tetrad `%s` turns against the grid along x%d, which is %s; "
                               "choose one that turns with the grid, such as `coordinate`",
                               name, axis + 1, active ? "periodic" : "absent");
@@ -139,8 +143,8 @@ AuStatus adopt_tetrad(SpacetimeService *service, AuInstance *tetrad, const char 
                             "the tetrad `%s` must give `seeds`, and an `order` of 0, 1 and 2",
                             tetrad->plugin->name);
   }
-  self->frame = (Frame){.instance = tetrad, .traits = traits};
-  if (self->grid_refused || check_frame(self, key) != AU_OK) {
+  self->frame = (Frame){.instance = tetrad, .key = key, .traits = traits};
+  if (self->grid_refused || frame_check_regular(self) != AU_OK || check_symmetries(self) != AU_OK) {
     return AU_BAD_INPUT;
   }
   find_symmetries(self);

@@ -1,14 +1,17 @@
 /* The spacetime module: the `metric` and `units` sections, and the geometry of the mesh. */
 #include "plugins/physics/spacetime/spacetime.h"
 
+/* Far beyond any use, yet the constants that are derived from them cannot overflow. */
+#define UNIT_RANGE "[1e-50, 1e50]"
+
 static const AuOption unit_options[] = {
-    AU_NUMBER(UnitOptions, mass_msun, .optional = true, .frozen = true, .range = "(0, inf)",
+    AU_NUMBER(UnitOptions, mass_msun, .optional = true, .frozen = true, .range = UNIT_RANGE,
               .unit = "solar masses", .help = "Mass M of the hole; the unit of length is GM/c^2"),
-    AU_NUMBER(UnitOptions, length_cgs, .optional = true, .frozen = true, .range = "(0, inf)",
+    AU_NUMBER(UnitOptions, length_cgs, .optional = true, .frozen = true, .range = UNIT_RANGE,
               .unit = "cm", .help = "Unit of length, in place of mass_msun"),
-    AU_NUMBER(UnitOptions, density_cgs, .frozen = true, .range = "(0, inf)", .unit = "g/cm^3",
+    AU_NUMBER(UnitOptions, density_cgs, .frozen = true, .range = UNIT_RANGE, .unit = "g/cm^3",
               .help = "Unit of density"),
-    AU_NUMBER(UnitOptions, mu, .fallback = "0.5", .frozen = true, .range = "(0, inf)",
+    AU_NUMBER(UnitOptions, mu, .fallback = "0.5", .frozen = true, .range = "[1e-6, 1e6]",
               .help = "Mean molecular weight, which fixes the unit of temperature"),
     {0}};
 
@@ -113,8 +116,11 @@ static AuStatus configure(void *instance, AuSim *sim) {
 static AuStatus connect_modules(void *instance, AuSim *sim) {
   (void)sim;
   const Spacetime *self = instance;
-  const bool wider = self->grid->ghosts > self->checked_ghosts;
-  return wider && !self->grid_refused ? grid_check_regular(self) : AU_OK;
+  if (self->grid->ghosts == self->checked_ghosts || self->grid_refused) {
+    return AU_OK;
+  }
+  const AuStatus status = grid_check_regular(self);
+  return status == AU_OK && self->frame.instance ? frame_check_regular(self) : status;
 }
 
 static AuStatus prepare_pack(void *self, AuSim *sim, AuPack *pack) {

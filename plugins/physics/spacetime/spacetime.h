@@ -15,6 +15,7 @@ typedef struct {
 /* The tetrad that another module has asked for. */
 typedef struct {
   const AuInstance *instance; /* NULL if none has */
+  const char *key;            /* that chose it */
   AuTetradTraits traits;
   bool symmetric[3]; /* neither the metric nor the seeds depend on this coordinate */
   double noise;      /* rotation coefficients below this are differencing error */
@@ -125,5 +126,7 @@ AuStatus grid_check_regular(const Spacetime *self);
 AuStatus refuse_singular(const Spacetime *self, const double x[3]);
 
 AuStatus adopt_tetrad(SpacetimeService *service, AuInstance *tetrad, const char *key);
+/* Refuses a tetrad that is singular on the grid or in its ghosts. */
+AuStatus frame_check_regular(const Spacetime *self);
 
 #endif

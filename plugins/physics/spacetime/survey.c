@@ -1,5 +1,4 @@
-/* Samples the root grid on a fixed lattice, so that checking a set-up costs the same for any mesh.
- */
+/* Samples the root grid on a fixed lattice, so that a check costs the same for any mesh. */
 #include "plugins/physics/spacetime/spacetime.h"
 
 /* Smaller relative differences are put down to the digits that the user gave of a period. */

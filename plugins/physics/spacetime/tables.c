@@ -31,8 +31,7 @@ static bool varies_along(const Spacetime *self, int axis) {
   return self->grid->active[axis] && !self->service.traits.symmetric[axis];
 }
 
-/* A metric with a symmetry has small tables, and can afford measures that are exact to round-off.
- */
+/* A metric with a symmetry has small tables, and can afford measures exact to round-off. */
 static const Quadrature *rule_along(const Spacetime *self, int axis, Span span) {
   if (!span.extended || !varies_along(self, axis)) {
     return &midpoint_rule;
