@@ -31,7 +31,7 @@ def beams_colliding(trial: Trial) -> list[Row]:
     spacing of the bins times the distance from the source. The *energy budget* is the Killing
     energy less what was emitted, plus what left or was excised, over what was emitted.
 
-    The paper copies intensities into all ghost cells. The configurations do so (`outflow`) only
+    The authors copy intensities into all ghost cells. The configurations do so (`outflow`) only
     along the thin axis of a slab, where the rays are held at the boundary to match. Their other
     boundaries are `vacuum`, so that nothing but the source shines."""
     name = "paper/beams_colliding"

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from harness import Array
 from verify import Row, Trial, case
-from verify.cases.equilibration import COSINES, GAMMA, ROUND_OFF, Array, gas_of, run_zone
+from verify.cases.equilibration import COSINES, GAMMA, ROUND_OFF, gas_of, run_zone
 
 START = 0.3
 MASS = float(np.hypot(1, START))

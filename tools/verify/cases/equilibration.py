@@ -6,10 +6,9 @@ from typing import Any
 
 import harness
 import numpy as np
-from numpy.typing import NDArray
+from harness import Array
 from verify import Row, Trial, case
 
-Array = NDArray[np.float64]
 GAMMA = 5 / 3
 ROUND_OFF = 1e-12
 # Each coupling with an integrator, and the order in time that the pair should have.

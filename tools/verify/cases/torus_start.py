@@ -6,6 +6,7 @@ import harness
 import numpy as np
 from harness import Array, Snapshot
 from verify import Row, Trial, case
+from verify.cases.flat_gas import line
 from verify.cases.schemes import geodesic
 
 SPIN = 0.9375
@@ -84,11 +85,6 @@ def initial_state(trial: Trial, metric: str, mesh: dict[str, Any]) -> Snapshot:
     return trial.run("bench_torus", changes).snapshot(0)
 
 
-def axis(cells: int, lower: float, upper: float, **more: str) -> dict[str, Any]:
-    """One axis of the mesh."""
-    return {"cells": cells, "min": lower, "max": upper, "boundary": "outflow", **more}
-
-
 @case("Initial torus")
 def torus_start(trial: Trial) -> list[Row]:
     """The paper's torus at t = 0. Integrating the continuous solution gives T = 2.71777e-6 and
@@ -99,7 +95,10 @@ def torus_start(trial: Trial) -> list[Row]:
     """
     means = []
     for cells in trial.size(quick=(128, 256), full=(256, 512)):
-        mesh = {"x1": axis(cells, 18, 260, spacing="log"), "x2": axis(cells // 2, 0.4, np.pi / 2)}
+        mesh = {
+            "x1": line(cells, 18, 260, "outflow", spacing="log"),
+            "x2": line(cells // 2, 0.4, np.pi / 2, "outflow"),
+        }
         snapshot = initial_state(trial, "kerr_schild", mesh)
         found = measure(snapshot, spherical_geometry(snapshot))
         means.append(found["mean"] / MEAN_MAGNETISATION)
@@ -113,7 +112,7 @@ def torus_start(trial: Trial) -> list[Row]:
     axes.legend()
 
     cells = trial.size(quick=16, full=48)
-    octant: dict[str, Any] = {name: axis(cells, 0, 256) for name in ("x1", "x2", "x3")}
+    octant: dict[str, Any] = {name: line(cells, 0, 256, "outflow") for name in ("x1", "x2", "x3")}
     regions = [{"level": n, **dict.fromkeys(octant, (0, 256 >> n))} for n in (1, 2, 3)]
     octant |= {"block": [cells // 2] * 3, "regions": regions}
     snapshot = initial_state(trial, "kerr_schild_cartesian", octant)
