@@ -248,6 +248,7 @@ GRID = "1 10 1 1\n2 10 1 1\n1 20 1 1\n2 20 1 1\n"
         ("rho T rho planck\n" + GRID, "line 1: columns 1 and 3 name the same"),
         ("T rho rosseland\n" + GRID, "line 2: the row has 4 values, but line 1 names 3"),
         ("rho T planck X\n" + GRID, "line 1: no column is named as the Rosseland mean"),
+        ("d T planck rosseland\n" + GRID, "line 1: no column is named as the density"),
         ("rho T6 rosseland planck\n" + GRID, "line 1: a unit has a factor"),
         ("rho [1e-9 g/cm^3] T rosseland planck\n" + GRID, "line 1: a unit has a factor"),
         ("1 10 1 1\n2 10 1 1", "needs at least 2 of each"),

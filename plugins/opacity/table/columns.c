@@ -20,9 +20,6 @@ typedef struct {
   int doubtful_line;
 } Rows;
 
-static const char *const quantity_names[] = {"density", "temperature", "Rosseland mean",
-                                             "Planck mean"};
-
 static AuStatus convert(const Lines *lines, const Header *header, const Fields *fields, Row *row) {
   row->line = lines->number;
   for (int quantity = 0; quantity < QUANTITY_COUNT; quantity++) {

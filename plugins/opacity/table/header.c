@@ -8,6 +8,9 @@
 
 enum { MAX_NAMES = 64, NAME_LENGTH = 128, UNKNOWN = -1 };
 
+const char *const quantity_names[QUANTITY_COUNT] = {"density", "temperature", "Rosseland mean",
+                                                    "Planck mean"};
+
 /* Each name is lower-case words with a space before and after each: " log rho g cm ". */
 typedef struct {
   int count;
@@ -117,7 +120,7 @@ static void split_names(const char *line, Names *names) {
   }
 }
 
-/* How many names are of known quantities; 0 for a sentence, or without density and temperature. */
+/* How many names are of known quantities; 0 for a sentence, or if fewer than two differ. */
 static int known_names(const Names *names) {
   int named[QUANTITY_COUNT + 1] = {0};
   for (int n = 0; n < names->count; n++) {
@@ -126,7 +129,11 @@ static int known_names(const Names *names) {
       return 0;
     }
   }
-  return named[DENSITY] && named[TEMPERATURE] ? names->count - named[QUANTITY_COUNT] : 0;
+  int different = 0;
+  for (int quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+    different += named[quantity] > 0;
+  }
+  return different >= 2 ? names->count - named[QUANTITY_COUNT] : 0;
 }
 
 /* Whether the names are a header, whatever the rows below them hold. */
@@ -180,10 +187,12 @@ static AuStatus assign_columns(const Lines *lines, const Names *names, Header *h
       header->columns[ROSSELAND] = column_of(names->items[n], ROSSELAND, first + n);
     }
   }
-  if (header->columns[ROSSELAND].position == UNKNOWN) {
-    return refuse_line(
-        lines, header->line,
-        "no column is named as the Rosseland mean, as in \"rho T rosseland planck\"");
+  for (Quantity needed = DENSITY; needed <= ROSSELAND; needed++) {
+    if (header->columns[needed].position == UNKNOWN) {
+      return refuse_line(lines, header->line,
+                         "no column is named as the %s, as in \"rho T rosseland planck\"",
+                         quantity_names[needed]);
+    }
   }
   return AU_OK;
 }

@@ -6,6 +6,9 @@
 
 typedef enum { DENSITY, TEMPERATURE, ROSSELAND, PLANCK, QUANTITY_COUNT } Quantity;
 
+/* For messages. */
+extern const char *const quantity_names[QUANTITY_COUNT];
+
 typedef struct {
   int position;    /* -1 if the table has no such column */
   double log_base; /* ln 10 or 1 if the column holds logarithms, or else 0 */
