@@ -66,7 +66,7 @@ static AuStatus compare_members(const AuConfig *config, const char *key, const c
 }
 
 static bool are_like_lists_of_objects(const cJSON *a, const cJSON *b) {
-  return cJSON_IsArray(a) && cJSON_IsArray(b) && cJSON_IsObject(a->child) &&
+  return a && cJSON_IsArray(a) && cJSON_IsArray(b) && cJSON_IsObject(a->child) &&
          cJSON_GetArraySize(a) == cJSON_GetArraySize(b);
 }
 
