@@ -237,19 +237,18 @@ def test_what_cannot_be_resumed_is_left_alone(copy):
 
 
 @pytest.mark.parametrize(
-    ("key", "value"),
+    ("changes", "reason"),
     [
-        ("mesh.x1.cells", 64),
-        ("radiation.angles.n_psi", 8),
-        ("metric", "snake"),
-        ("time.end", 0.1),
+        ({"mesh.x1.cells": 64}, "mesh.x1.cells: cannot change"),
+        ({"radiation.angles.n_psi": 8}, "radiation.angles.n_psi: cannot change"),
+        ({"metric": "snake", "problem.B": None, "problem.u": None}, "metric: cannot change"),
+        ({"time.end": 0.1}, "time.end: is before"),
     ],
 )
-def test_a_change_that_cannot_work_is_refused_by_name(key, value, copy):
+def test_a_change_that_cannot_work_is_refused_by_name(changes, reason, copy):
     before = contents(copy)
-    done = harness.aureole("resume", copy, *harness.set_flags({key: value}))
-    assert done.returncode == 2
-    assert key.rsplit(".", 1)[0] in done.stderr
+    done = harness.aureole("resume", copy, *harness.set_flags(changes))
+    assert (done.returncode, reason in done.stderr) == (2, True), done.stderr
     assert contents(copy) == before
 
 
