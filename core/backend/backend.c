@@ -1,6 +1,8 @@
 /* Choosing a back end, and what works the same way on all of them. */
 #include "core/backend/backend.h"
 
+#include "core/base/memory.h"
+#include "core/base/ranks.h"
 #include <string.h>
 
 const AuOption au_backend_options[] = {
@@ -17,6 +19,10 @@ const AuOption au_backend_options[] = {
 AuBackend *au_backend_open(const AuBackendOptions *options, AuError *error) {
   return options->name == AU_BACKEND_OPENCL ? au_opencl_backend_open(options, error)
                                             : au_cpu_backend_open();
+}
+
+int au_backend_threads(const AuBackend *backend, int pack_count) {
+  return backend->on_host ? AU_MAX(1, AU_MIN(au_thread_count(), pack_count)) : 1;
 }
 
 AuField au_table_upload(AuBackend *backend, const void *values, size_t bytes) {

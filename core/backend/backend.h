@@ -35,7 +35,7 @@ typedef struct AuBackend {
   const char *description;
   bool on_host;         /* a handle is the address itself, and any thread may call */
   size_t buffer_limit;  /* bytes in one buffer */
-  size_t memory_limit;  /* bytes in all, for this rank */
+  size_t memory_limit;  /* bytes in all buffers of this rank */
   uint64_t bytes_moved; /* between host and device, so far */
 
   /* Compiles the programs. `library` lists tables of embedded files, and ends with NULL. */
@@ -63,6 +63,9 @@ AuBackend *au_backend_open(const AuBackendOptions *options, AuError *error);
 
 AuBackend *au_cpu_backend_open(void);
 AuBackend *au_opencl_backend_open(const AuBackendOptions *options, AuError *error);
+
+/* How many threads can work on so many packs at once. */
+int au_backend_threads(const AuBackend *backend, int pack_count);
 
 /* A new buffer that holds a copy of `bytes` bytes, for tables and plugin instances. Kernels read it
  * through `data` alone. `block_stride` holds its length, for au_table_release. */

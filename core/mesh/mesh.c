@@ -5,10 +5,6 @@
 /* In doubles: MPI counts in ints. */
 enum { LONGEST_MESSAGE = 1 << 27 };
 
-int au_mesh_threads(const AuMesh *mesh) {
-  return mesh->setup.backend->on_host ? au_thread_count() : 1;
-}
-
 typedef AU_ARRAY(double) Maps;
 
 /* Returns where the map starts, or -1 if none is needed. */

@@ -143,9 +143,13 @@ AuTraffic au_transfer_traffic(const AuTransfer *transfer);
  * tree, which respects the static regions, `max_level`, `patience` and the balance. */
 bool au_mesh_plan(AuMesh *mesh, const int *wishes, AuTree *next);
 
-/* Collective. Takes over `next` and moves to it, sharing the blocks out anew. Evolved and carried
- * fields keep register 0's interior; ledgers restart from zero; packs that change are prepared
- * again. The error status is this rank's `prepare_packs`. */
+/* Collective. Fills the ghosts across faces, in register 0, of evolved and carried fields of cells.
+ */
+void au_mesh_fill_ghosts(AuMesh *mesh);
+
+/* Collective, after au_mesh_fill_ghosts. Takes over `next` and moves to it, sharing the blocks out
+ * anew. Evolved and carried fields keep register 0's interior; ledgers restart from zero; packs
+ * that change are prepared again. The error status is this rank's `prepare_packs`. */
 AuStatus au_mesh_change(AuMesh *mesh, AuTree next);
 
 #endif

@@ -38,7 +38,7 @@ AuHome au_mesh_home(const AuMesh *mesh, int64_t block);
 AuStore au_home_store(AuHome home, AuFieldId field);
 AuView au_home_view(AuHome home, AuFieldId field, const int index[3], int component);
 
-/* Threads for work that is not part of a step. */
-int au_mesh_threads(const AuMesh *mesh);
+/* Whether regridding carries a field over to the next mesh. */
+bool au_field_is_state(const AuFieldSpec *spec);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct {
   int corner[3]; /* of the smaller within the larger, in the larger's cells */
 } Pair;
 
-static bool is_moved(const AuFieldSpec *spec) {
+bool au_field_is_state(const AuFieldSpec *spec) {
   return spec->role == AU_ROLE_EVOLVED || spec->role == AU_ROLE_CARRIED;
 }
 
@@ -136,7 +136,7 @@ static void move_pair(const Regrid *regrid, const Pair *pair) {
   const AuMove former_measure =
       pair->change != 0 ? stage_former_measure(regrid, pair) : (AuMove){0};
   for (AuFieldId field = 0; field < setup->field_count; field++) {
-    if (!is_moved(&setup->specs[field])) {
+    if (!au_field_is_state(&setup->specs[field])) {
       continue;
     }
     const bool faces = setup->specs[field].centring == AU_AT_FACES;
@@ -191,7 +191,7 @@ static void take_shared_face(const Regrid *regrid, int64_t block, AuNeighbour ne
   overlap.box.upper[axis] = overlap.box.lower[axis] + 1;
   for (overlap.field = 0; overlap.field < setup->field_count; overlap.field++) {
     const AuFieldSpec *spec = &setup->specs[overlap.field];
-    if (is_moved(spec) && spec->centring == AU_AT_FACES) {
+    if (au_field_is_state(spec) && spec->centring == AU_AT_FACES) {
       au_transfer_add_overlap(regrid->transfer, ROUND_MEND, block, &neighbour, overlap);
     }
   }
@@ -208,11 +208,10 @@ static void take_shared_faces(const Regrid *regrid) {
   }
 }
 
-/* Prolongation reads one layer beyond each face. */
-static void fill_ghosts(AuMesh *mesh) {
+void au_mesh_fill_ghosts(AuMesh *mesh) {
   for (AuFieldId field = 0; field < mesh->setup.field_count; field++) {
     const AuFieldSpec *spec = &mesh->setup.specs[field];
-    if (is_moved(spec) && spec->centring == AU_AT_CELLS && has_ghosts(spec)) {
+    if (au_field_is_state(spec) && spec->centring == AU_AT_CELLS && has_ghosts(spec)) {
       au_transfer_once(mesh, &(AuTransferSpec){"regrid", AU_TRANSFER_GHOSTS, 1, {field}, true});
     }
   }
@@ -221,7 +220,7 @@ static void fill_ghosts(AuMesh *mesh) {
 /* Frees all that the move does not need, before the new packs take memory. */
 static void lighten(const AuMeshSetup *setup, AuPack *pack) {
   for (AuFieldId field = 0; pack->fields != NULL && field < setup->field_count; field++) {
-    const bool needed = is_moved(&setup->specs[field]) || field == setup->measure;
+    const bool needed = au_field_is_state(&setup->specs[field]) || field == setup->measure;
     for (int index = needed ? 1 : 0; index < AU_MAX_REGISTERS; index++) {
       au_pack_release_field(pack, field, index);
     }
@@ -229,7 +228,6 @@ static void lighten(const AuMeshSetup *setup, AuPack *pack) {
 }
 
 AuStatus au_mesh_change(AuMesh *mesh, AuTree next) {
-  fill_ghosts(mesh);
   AuMesh former = *mesh;
   au_mesh_describe(mesh, &former.setup, next);
   au_mesh_form_packs(mesh, &former);

@@ -1,5 +1,5 @@
-/* Runs a transfer as nodes of a task graph. Messages are sent first and polled for, so that local
- * copies and other tasks proceed while they travel. */
+/* Runs a transfer as nodes of a task graph. Messages are packed and sent before any other work,
+ * and then polled for, so that local copies and other tasks proceed while they travel. */
 #include "core/mesh/transfer.h"
 
 static void run_moves(const AuRound *round, const AuMoves *moves) {
@@ -107,20 +107,20 @@ static int schedule_sending(AuRound *round, AuGraph *graph, int entry) {
   const char *name = round->transfer->name;
   const int start = add_after(graph, entry, (AuNodeSpec){name, start_all_messages, round, 0, true});
   for (int index = 0; index < round->outgoing.list.count; index++) {
-    const int packed = add_after(graph, entry, (AuNodeSpec){name, pack_message, round, index});
-    au_graph_order(graph, packed, start);
+    const AuNodeSpec packing = {name, pack_message, round, index, .urgent = true};
+    au_graph_order(graph, add_after(graph, entry, packing), start);
   }
   return start;
 }
 
-/* Returns the round's last node. */
+/* Returns the round's last node. That waits for the sends too: some networks move a message only
+ * while its sender calls MPI, so a rank that went on to long tasks would starve its peer. */
 static int schedule_round(AuRound *round, AuGraph *graph, int entry) {
   const char *name = round->transfer->name;
-  const int last = add_after(graph, entry, (AuNodeSpec){.name = name});
-  int started = entry;
+  const int last = add_after(graph, entry, (AuNodeSpec){name, .urgent = true});
   int received = entry;
   if (round->outgoing.list.count + round->incoming.list.count > 0) {
-    started = schedule_sending(round, graph, entry);
+    const int started = schedule_sending(round, graph, entry);
     received = add_after(graph, started, (AuNodeSpec){name, await_messages, round, AU_WRITE, true});
     const int sent =
         add_after(graph, received, (AuNodeSpec){name, await_messages, round, AU_READ, true});
@@ -131,7 +131,7 @@ static int schedule_round(AuRound *round, AuGraph *graph, int entry) {
     if (work->local.batches.count + work->finishing.batches.count == 0 && !receives(work)) {
       continue;
     }
-    int node = add_after(graph, started, (AuNodeSpec){name, start_pack, round, pack});
+    int node = add_after(graph, entry, (AuNodeSpec){name, start_pack, round, pack});
     if (receives(work)) {
       node = add_after(graph, node, (AuNodeSpec){name, finish_pack, round, pack});
       au_graph_order(graph, received, node);
@@ -139,6 +139,10 @@ static int schedule_round(AuRound *round, AuGraph *graph, int entry) {
     au_graph_order(graph, node, last);
   }
   return last;
+}
+
+static int threads_of(const AuTransfer *transfer) {
+  return au_backend_threads(transfer->mesh->setup.backend, transfer->mesh->pack_count);
 }
 
 AuSpan au_transfer_schedule(AuTransfer *transfer, AuGraph *graph, const AuStage *stage) {
@@ -153,11 +157,11 @@ AuSpan au_transfer_schedule(AuTransfer *transfer, AuGraph *graph, const AuStage 
   if (!used) {
     return (AuSpan){-1, -1};
   }
-  if (messages == 0 && (transfer->mesh->pack_count == 1 || au_mesh_threads(transfer->mesh) == 1)) {
+  if (messages == 0 && threads_of(transfer) == 1) {
     const int node = au_graph_add(graph, (AuNodeSpec){transfer->name, run_in_turn, transfer});
     return (AuSpan){node, node};
   }
-  const int entry = au_graph_add(graph, (AuNodeSpec){.name = transfer->name});
+  const int entry = au_graph_add(graph, (AuNodeSpec){transfer->name, .urgent = true});
   int last = entry;
   for (int round = 0; round < AU_TRANSFER_ROUNDS; round++) {
     if (transfer->rounds[round].used) {
@@ -171,7 +175,7 @@ void au_transfer_run(AuTransfer *transfer) {
   static const AuStage between_steps = {0};
   AuGraph *graph = au_graph_create();
   if (au_transfer_schedule(transfer, graph, &between_steps).entry >= 0) {
-    au_graph_run(graph, au_mesh_threads(transfer->mesh));
+    au_graph_run(graph, threads_of(transfer));
   }
   au_graph_free(graph);
 }

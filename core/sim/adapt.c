@@ -80,15 +80,8 @@ static AuStatus poll_pack(void *context, AuPack *pack) {
   return AU_OK;
 }
 
-static void refresh_ghosts(AuSim *sim) {
-  for (AuFieldId id = 0; id < sim->fields.count; id++) {
-    const AuFieldSpec *spec = &sim->fields.items[id];
-    const bool state = spec->role == AU_ROLE_EVOLVED || spec->role == AU_ROLE_CARRIED;
-    if (state && spec->centring == AU_AT_CELLS && spec->halo == AU_ALL_GHOSTS) {
-      const AuTransferSpec ghosts = {"adapt", AU_TRANSFER_GHOSTS, 1, {id}};
-      au_transfer_once(&sim->mesh, &ghosts);
-    }
-  }
+static bool reads_ghosts(const AuProbe *criterion) {
+  return criterion->kind == AU_PROBE_INDICATOR;
 }
 
 bool au_adapt_plan(AuSim *sim, bool may_coarsen, AuTree *next) {
@@ -98,8 +91,8 @@ bool au_adapt_plan(AuSim *sim, bool may_coarsen, AuTree *next) {
   }
   Poll poll = {sim, find_criterion(sim), may_coarsen ? -1 : 0, AU_NEW(int, block_count)};
   AU_REQUIRE(poll.criterion != NULL);
-  if (poll.criterion->kind == AU_PROBE_INDICATOR) {
-    refresh_ghosts(sim);
+  if (reads_ghosts(poll.criterion)) {
+    au_mesh_fill_ghosts(&sim->mesh);
   }
   if (poll.criterion->prepare) {
     poll.criterion->prepare(poll.criterion->context, sim);
@@ -142,6 +135,9 @@ AuStatus au_adapt(AuSim *sim) {
   }
   settle_ledgers(sim);
   au_stepper_free(sim);
+  if (!reads_ghosts(find_criterion(sim))) { /* or else they are still fresh from the poll */
+    au_mesh_fill_ghosts(&sim->mesh);
+  }
   if (au_mesh_change(&sim->mesh, next) == AU_OK) {
     au_sim_each_pack(sim, after_regrid, sim);
     au_sim_check_faults(sim);

@@ -4,8 +4,6 @@
 
 #include "core/sim/sim.h"
 
-/* How many threads can work on so many packs. */
-int au_sim_threads(const AuSim *sim, int pack_count);
 /* As au_sim_each_pack, for packs that are not the mesh's yet. */
 AuStatus au_sim_for_packs(AuSim *sim, AuPack *packs, int count,
                           AuStatus (*work)(void *context, AuPack *pack), void *context);

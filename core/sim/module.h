@@ -103,7 +103,7 @@ typedef enum {
   AU_PROBE_HISTORY_SUM, /* columns of history.csv: each cell gives its share */
   AU_PROBE_HISTORY_MAX,
   /* A criterion for `mesh.adaptive`: one positive variable, in the cells and one layer around them.
-   * The ghosts of evolved and carried fields are fresh when it is asked. */
+   * The ghosts of evolved and carried fields are fresh across faces when it is asked. */
   AU_PROBE_INDICATOR,
   AU_PROBE_WISH /* likewise a criterion, but cells give 1, 0 or -1 themselves */
 } AuProbeKind;

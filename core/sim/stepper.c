@@ -107,7 +107,7 @@ void au_stepper_create(AuSim *sim) {
 
 void au_stepper_run(AuSim *sim, const AuStage *stage) {
   sim->stepper->stage = *stage;
-  au_graph_run(sim->stepper->graph, au_sim_threads(sim, sim->mesh.pack_count));
+  au_graph_run(sim->stepper->graph, au_backend_threads(sim->backend, sim->mesh.pack_count));
 }
 
 static void add_time(void *context, const char *name, double seconds) {

@@ -2,16 +2,11 @@
 #include "core/base/exact_sum.h"
 #include "core/sim/internal.h"
 
-int au_sim_threads(const AuSim *sim, int pack_count) {
-  return sim->backend->on_host ? AU_MAX(1, AU_MIN(au_thread_count(), pack_count)) : 1;
-}
-
 AuStatus au_sim_for_packs(AuSim *sim, AuPack *packs, int count,
                           AuStatus (*work)(void *context, AuPack *pack), void *context) {
   int worst = AU_OK;
-#pragma omp parallel for schedule(dynamic) reduction(max                                           \
-                                                     : worst)                                      \
-    num_threads(au_sim_threads(sim, count))
+  const int threads = au_backend_threads(sim->backend, count);
+#pragma omp parallel for schedule(dynamic) reduction(max : worst) num_threads(threads)
   for (int n = 0; n < count; n++) {
     if (worst <= AU_OK) { /* a thread's own copy starts below every status */
       worst = (int)work(context, &packs[n]);

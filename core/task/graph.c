@@ -1,6 +1,7 @@
 /* The scheduler. A node is a count of unfinished predecessors and a list of successors. Ready nodes
- * wait on a stack, so that a thread tends to stay with the data that it has just touched. The main
- * thread also serves the nodes that call MPI, and asks those that wait between any two others. */
+ * wait on a stack, so that a thread tends to stay with the data that it has just touched. Urgent
+ * ones wait in a queue, which is emptied first. The main thread also serves the nodes that call
+ * MPI, and asks those that wait between any two others. */
 #include "core/task/graph.h"
 
 #include "core/base/error.h"
@@ -29,6 +30,8 @@ struct AuGraph {
   pthread_mutex_t lock; /* guards all below, and the nodes' `unfinished` */
   Stack ready;
   Stack for_main;
+  Stack urgent; /* all that have become ready in this run */
+  int urgent_taken;
   int remaining;
   int running;
   Stack round; /* the main thread's own: the nodes that it is now going through */
@@ -51,6 +54,7 @@ void au_graph_free(AuGraph *graph) {
   free(graph->nodes.items);
   free(graph->ready.items);
   free(graph->for_main.items);
+  free(graph->urgent.items);
   free(graph->round.items);
   free(graph);
 }
@@ -59,6 +63,7 @@ int au_graph_add(AuGraph *graph, AuNodeSpec node) {
   const int count = graph->nodes.count;
   graph->ready.items = au_grow(graph->ready.items, count, sizeof(int));
   graph->for_main.items = au_grow(graph->for_main.items, count, sizeof(int));
+  graph->urgent.items = au_grow(graph->urgent.items, count, sizeof(int));
   graph->round.items = au_grow(graph->round.items, count, sizeof(int));
   return AU_APPEND(graph->nodes, (Node){.spec = node});
 }
@@ -73,7 +78,9 @@ static void push(Stack *stack, int node) {
 }
 
 static void make_ready(AuGraph *graph, int node) {
-  push(graph->nodes.items[node].spec.main_thread ? &graph->for_main : &graph->ready, node);
+  const AuNodeSpec *spec = &graph->nodes.items[node].spec;
+  Stack *for_any = spec->urgent ? &graph->urgent : &graph->ready;
+  push(spec->main_thread ? &graph->for_main : for_any, node);
 }
 
 static void release_successors(AuGraph *graph, const Node *node) {
@@ -136,6 +143,10 @@ static void work(AuGraph *graph, bool main_thread) {
     if (main_thread && serve_main(graph)) {
       continue;
     }
+    if (graph->urgent_taken < graph->urgent.count) {
+      attempt(graph, graph->urgent.items[graph->urgent_taken++]);
+      continue;
+    }
     if (graph->ready.count > 0) {
       attempt(graph, graph->ready.items[--graph->ready.count]);
       continue;
@@ -152,6 +163,7 @@ static void work(AuGraph *graph, bool main_thread) {
 
 void au_graph_run(AuGraph *graph, int threads) {
   graph->remaining = graph->nodes.count;
+  graph->urgent.count = graph->urgent_taken = 0;
   for (int n = graph->nodes.count - 1; n >= 0; n--) {
     graph->nodes.items[n].unfinished = graph->nodes.items[n].predecessors;
     if (graph->nodes.items[n].predecessors == 0) {

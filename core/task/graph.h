@@ -14,6 +14,7 @@ typedef struct {
   void *context;
   int index;
   bool main_thread; /* it calls MPI; such nodes also go before all others that are ready */
+  bool urgent;      /* another rank waits for it, so it goes next after those */
 } AuNodeSpec;
 
 /* The first and the last node of a piece of a graph. */

@@ -191,6 +191,7 @@ static bool adapt(Fixture *fixture, double refining, double coarsening) {
   const bool changes = au_mesh_plan(mesh, wishes, &next);
   free(wishes);
   if (changes) {
+    au_mesh_fill_ghosts(mesh);
     assert_int_equal(au_mesh_change(mesh, next), AU_OK);
   }
   return changes;

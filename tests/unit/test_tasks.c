@@ -42,7 +42,7 @@ static void random_graphs_keep_their_order(void **state) {
   Log log;
   AuGraph *graph = au_graph_create();
   for (int n = 0; n < NODES; n++) {
-    au_graph_add(graph, (AuNodeSpec){"node", log_node, &log, n, .main_thread = n % 5 == 0});
+    au_graph_add(graph, (AuNodeSpec){"node", log_node, &log, n, n % 5 == 0, n % 3 == 0});
   }
   int links[LINKS][2];
   for (int n = 0; n < LINKS; n++) {
@@ -82,6 +82,23 @@ static void work_goes_on_while_a_node_waits(void **state) {
   au_graph_add(graph, (AuNodeSpec){"work", wait_for_other, &other_done, 1});
   au_graph_run(graph, 1);
   assert_true(other_done);
+  au_graph_free(graph);
+}
+
+/* Two chains, each of a send and then local work. Depth first, the second send would come third. */
+static void urgent_nodes_go_before_local_work(void **state) {
+  (void)state;
+  Log log = {0};
+  AuGraph *graph = au_graph_create();
+  for (int n = 0; n < 4; n++) {
+    au_graph_add(graph, (AuNodeSpec){"node", log_node, &log, n, .urgent = n % 2 == 0});
+  }
+  au_graph_order(graph, 0, 1);
+  au_graph_order(graph, 2, 3);
+  au_graph_run(graph, 1);
+  assert_true(log.finished_at[0] <= 2 && log.finished_at[2] <= 2);
+  assert_int_equal(log.finished_at[1], 3);
+  assert_int_equal(log.finished_at[3], 4);
   au_graph_free(graph);
 }
 
@@ -133,6 +150,7 @@ static void sums_are_exact(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(random_graphs_keep_their_order),
                                      cmocka_unit_test(work_goes_on_while_a_node_waits),
+                                     cmocka_unit_test(urgent_nodes_go_before_local_work),
                                      cmocka_unit_test(integrators_have_their_orders),
                                      cmocka_unit_test(sums_are_exact)};
   return cmocka_run_group_tests(tests, NULL, NULL);
