@@ -139,7 +139,7 @@ def test_a_run_too_large_for_memory_is_refused_with_the_estimate(tmp_path):
     done = harness.aureole("run", path, "--out", tmp_path / "out", *harness.set_flags(changes))
     assert done.returncode == 2
     assert "does not fit in memory" in done.stderr
-    assert "GB in all" in done.stderr
+    assert "TB in all" in done.stderr
     assert not (tmp_path / "out").exists()
 
 

@@ -25,7 +25,7 @@ static void print_size(const AuSim *sim, const AuTree *tree) {
   printf("mesh: %" PRId64 " block%s, %.0f cells%s\n", tree->count, tree->count == 1 ? "" : "s",
          cells, sim->options.mesh.adaptive ? ", before adaptive refinement" : "");
   print_levels(tree);
-  const double bytes = au_sim_memory_estimate(sim, tree->count, au_rank_count());
+  const double bytes = au_sim_memory_estimate(sim, tree);
   printf("memory: about %s (%.0f bytes) on %d rank%s\n", au_bytes_text(bytes).text, bytes,
          au_rank_count(), au_rank_count() == 1 ? "" : "s");
 }

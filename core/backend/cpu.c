@@ -1,13 +1,10 @@
 /* The CPU back end: buffers are host memory, and a launch is a call on the asking thread. */
 #include "core/backend/backend.h"
 
+#include "core/backend/host_memory.h"
 #include "core/base/memory.h"
-#include "core/base/ranks.h"
-#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum {
   CACHE_LINE = 64,
@@ -79,33 +76,12 @@ static void close_backend(AuBackend *self) {
   free(self);
 }
 
-/* The number in a control group's file, or no limit. */
-static size_t read_limit(const char *path) {
-  char text[32] = "";
-  FILE *file = fopen(path, "r");
-  if (file) {
-    (void)!fgets(text, sizeof text, file);
-    fclose(file);
-  }
-  const size_t limit = strtoull(text, NULL, 10);
-  return limit > 0 ? limit : SIZE_MAX;
-}
-
-static size_t memory_share(void) {
-  size_t node = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
-  node = AU_MIN(node, read_limit("/sys/fs/cgroup/memory.max"));
-  node = AU_MIN(node, read_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-  struct rlimit address_space = {RLIM_INFINITY, RLIM_INFINITY};
-  getrlimit(RLIMIT_AS, &address_space);
-  return AU_MIN(node / (size_t)au_node_rank_count(), address_space.rlim_cur);
-}
-
 AuBackend *au_cpu_backend_open(void) {
   AuBackend *backend = AU_NEW(AuBackend, 1);
   *backend = (AuBackend){.description = "cpu",
                          .on_host = true,
                          .buffer_limit = SIZE_MAX,
-                         .memory_limit = memory_share(),
+                         .memory_limit = au_host_memory_room(),
                          .compile = compile,
                          .allocate = allocate,
                          .release = release,

@@ -84,7 +84,7 @@ static void look_past_shifted_images(AuVicinity *vicinity, const AuTree *tree, c
   }
 }
 
-static AuVicinity find_vicinity(const AuTree *tree, const AuGrid *grid, int64_t block) {
+AuVicinity au_vicinity_find(const AuTree *tree, const AuGrid *grid, int64_t block) {
   AuVicinity vicinity = {.block = block};
   for (int number = 0; number < 64; number++) {
     const int place[3] = {number % 4 - 1, number / 4 % 4 - 1, number / 16 - 1};
@@ -135,7 +135,7 @@ AuVicinities au_vicinities_find(const AuTree *tree, const AuGrid *grid, int64_t 
   AuVicinities vicinities = {0};
   Blocks touching = {0};
   for (int64_t block = first; block < end; block++) {
-    const AuVicinity vicinity = find_vicinity(tree, grid, block);
+    const AuVicinity vicinity = au_vicinity_find(tree, grid, block);
     list_touching(&touching, tree, grid, &vicinity);
     AU_APPEND(vicinities, vicinity);
   }
@@ -146,7 +146,7 @@ AuVicinities au_vicinities_find(const AuTree *tree, const AuGrid *grid, int64_t 
   for (int index = 0; index < touching.count; index++) {
     const int64_t block = touching.items[index];
     if ((block < first || block >= end) && (index == 0 || block != touching.items[index - 1])) {
-      AU_APPEND(vicinities, find_vicinity(tree, grid, block));
+      AU_APPEND(vicinities, au_vicinity_find(tree, grid, block));
     }
   }
   free(touching.items);

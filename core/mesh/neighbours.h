@@ -21,6 +21,9 @@ typedef struct {
   AU_ARRAY(AuNeighbour) neighbours;
 } AuVicinity;
 
+/* The caller frees `neighbours.items`. */
+AuVicinity au_vicinity_find(const AuTree *tree, const AuGrid *grid, int64_t block);
+
 typedef AU_ARRAY(AuVicinity) AuVicinities;
 
 /* The vicinities of the blocks from `first` up to `end`, and of all that touch them, in the order

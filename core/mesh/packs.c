@@ -1,6 +1,7 @@
 /* Gathers this rank's blocks into packs. Filling a pack's tables costs as much as several steps, so
  * a pack that regridding leaves as it was passes whole to the next mesh. */
 #include "core/base/ranks.h"
+#include "core/mesh/footprint.h"
 #include "core/mesh/private.h"
 #include <string.h>
 
@@ -9,21 +10,21 @@ enum {
   PACKS_PER_THREAD = 4
 };
 
+int au_host_pack_blocks(const AuGrid *grid, int64_t block_count) {
+  const int threads = au_thread_count();
+  const int64_t share = threads > 1 ? block_count / PACKS_PER_THREAD / threads : block_count;
+  const int enough = CELLS_PER_HOST_PACK / (grid->block[0] * grid->block[1] * grid->block[2]);
+  return (int)AU_MAX(AU_MIN(share, enough), 1);
+}
+
 /* On the host a pack is a thread's unit of work; on a device it is as large as a buffer allows. */
 static int choose_blocks_per_pack(const AuMesh *mesh, int64_t block_count) {
   const AuMeshSetup *setup = &mesh->setup;
-  size_t blocks = (size_t)block_count;
+  size_t blocks = (size_t)(setup->backend->on_host ? au_host_pack_blocks(setup->grid, block_count)
+                                                   : block_count);
   for (int field = 0; field < setup->field_count; field++) {
     const size_t length = au_field_length(mesh->private_part->layouts[field], 1);
     blocks = AU_MIN(blocks, setup->backend->buffer_limit / sizeof(double) / AU_MAX(length, 1));
-  }
-  if (setup->backend->on_host) {
-    const int *block = setup->grid->block;
-    const int threads = au_thread_count();
-    blocks = AU_MIN(blocks, (size_t)(CELLS_PER_HOST_PACK / (block[0] * block[1] * block[2])));
-    if (threads > 1) {
-      blocks = AU_MIN(blocks, (size_t)block_count / (size_t)(PACKS_PER_THREAD * threads));
-    }
   }
   return (int)AU_MAX(blocks, 1);
 }

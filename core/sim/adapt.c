@@ -129,7 +129,7 @@ AuStatus au_adapt(AuSim *sim) {
   if (!au_adapt_plan(sim, true, &next)) {
     return AU_OK;
   }
-  if (au_sim_check_memory(sim, &next, AU_FAILED) != AU_OK) {
+  if (au_sim_check_memory(sim, &next, true) != AU_OK) {
     au_tree_free(&next);
     return sim->error->status;
   }

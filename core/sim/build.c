@@ -53,10 +53,14 @@ static double pack_step_limit(AuSim *sim, AuPack *pack) {
 /* A step this much shorter than the time to go could never add up to it. */
 static const double least_step_fraction = 1e-15;
 
-static void check_step_limit(AuSim *sim, const AuPack *pack, double dt) {
+double au_sim_shortest_step(const AuSim *sim) {
   const AuTimeOptions *time = &sim->options.time;
   const bool stops_early = time->max_steps != AU_ABSENT || !isnan(time->wall_limit);
-  if (dt > least_step_fraction * (stops_early ? sim->time : time->end)) {
+  return least_step_fraction * (stops_early ? sim->time : time->end);
+}
+
+static void check_step_limit(AuSim *sim, const AuPack *pack, double dt) {
+  if (dt > au_sim_shortest_step(sim)) {
     return;
   }
   double corner[3];
@@ -111,8 +115,8 @@ static AuStatus create_mesh(AuSim *sim, AuTree tree) {
 
 AuStatus au_sim_build(AuSim *sim, AuTree tree) {
   sim->backend = au_backend_open(&sim->options.backend, sim->error);
-  if (au_error_agree(sim->error) != AU_OK ||
-      au_sim_check_memory(sim, &tree, AU_BAD_INPUT) != AU_OK || start_backend(sim) != AU_OK) {
+  if (au_error_agree(sim->error) != AU_OK || au_sim_check_memory(sim, &tree, false) != AU_OK ||
+      start_backend(sim) != AU_OK) {
     au_tree_free(&tree);
     return sim->error->status;
   }
@@ -136,7 +140,7 @@ AuStatus au_sim_initialise(AuSim *sim) {
   AuTree finer = {0};
   while (initialise_modules(sim) == AU_OK && sim->options.mesh.adaptive &&
          au_adapt_plan(sim, false, &finer)) {
-    if (au_sim_check_memory(sim, &finer, AU_BAD_INPUT) != AU_OK) {
+    if (au_sim_check_memory(sim, &finer, false) != AU_OK) {
       au_tree_free(&finer);
       break;
     }

@@ -73,6 +73,14 @@ static void check_cfl(const AuSim *sim) {
   }
 }
 
+static void check_dt_max(const AuSim *sim) {
+  const AuTimeOptions *time = &sim->options.time;
+  if (time->dt_max <= au_sim_shortest_step(sim)) {
+    au_config_refuse(sim->config, "time.dt_max", "steps of %g could never add up to the end, %g",
+                     time->dt_max, time->end);
+  }
+}
+
 static void check_backend(const AuSim *sim) {
   for (const AuOption *option = au_backend_options + 1; option->name; option++) {
     char *key = au_format("backend.%s", option->name);
@@ -155,6 +163,9 @@ static void configure_bound(AuSim *sim) {
   if (au_config_is_bound(sim->config, "backend")) {
     check_backend(sim);
   }
+  if (au_config_is_bound(sim->config, "time")) {
+    check_dt_max(sim);
+  }
   if (!are_bound(sim, grid_keys)) {
     return;
   }
@@ -192,9 +203,10 @@ static void free_registry(AuSim *sim) {
   for (int n = 0; n < sim->ledgers.count; n++) {
     free(sim->ledgers.items[n].settled);
   }
-  void *arrays[] = {sim->modules.items,  sim->services.items, sim->fields.items,
-                    sim->programs.items, sim->faults.items,   sim->tasks.items,
-                    sim->ledgers.items,  sim->probes.items,   sim->annotations.items};
+  void *arrays[] = {sim->modules.items,   sim->services.items, sim->fields.items,
+                    sim->programs.items,  sim->faults.items,   sim->tasks.items,
+                    sim->ledgers.items,   sim->probes.items,   sim->annotations.items,
+                    sim->workspaces.items};
   for (int n = 0; n < AU_COUNT(arrays); n++) {
     free(arrays[n]);
   }

@@ -19,6 +19,8 @@ void au_stepper_collect_times(AuSim *sim);
 AuTraffic au_stepper_traffic(const AuSim *sim);
 void au_stepper_free(AuSim *sim);
 
+/* With a step no longer than this, the run would never end. */
+double au_sim_shortest_step(const AuSim *sim);
 /* Collective: after the mesh is made or changed, finds the step's length and makes the stepper. */
 AuStatus au_sim_mesh_ready(AuSim *sim);
 
@@ -32,7 +34,8 @@ bool au_adapt_plan(AuSim *sim, bool may_coarsen, AuTree *next);
 /* Collective. Refines and coarsens a running simulation, where the criterion asks for it. */
 AuStatus au_adapt(AuSim *sim);
 
-/* Collective. Refuses, with `status`, a tree whose fields would not fit the back end. */
-AuStatus au_sim_check_memory(AuSim *sim, const AuTree *tree, AuStatus status);
+/* Collective. Refuses a tree that the back end has no room for: as bad input, or with `regridding`
+ * as a failure of the run, whose present mesh must then fit beside it until it has moved. */
+AuStatus au_sim_check_memory(AuSim *sim, const AuTree *tree, bool regridding);
 
 #endif

@@ -1,54 +1,120 @@
 /* How much memory a run needs, and whether it has that much. */
+#include "core/base/text.h"
+#include "core/mesh/footprint.h"
 #include "core/sim/internal.h"
+
+#include <string.h>
 
 /* The program, MPI and HDF5 before any field exists, as measured on Debian. */
 static const double process_bytes = 24e6;
 
 static double block_bytes(const AuSim *sim) {
-  double values = 0.0;
+  double bytes = 0.0;
   for (int id = 0; id < sim->fields.count; id++) {
     const AuFieldSpec *spec = &sim->fields.items[id];
     const int copies = spec->role == AU_ROLE_EVOLVED ? sim->integrator->registers : 1;
-    values += copies * au_field_block_size(&sim->grid, spec);
+    bytes += copies * au_field_block_bytes(&sim->grid, spec);
   }
-  return values * sizeof(double);
+  return bytes;
 }
 
-/* Ghosts between ranks wait in a buffer at either end. The surface between the ranks is taken to be
- * that of a cube of cells, cut into equal cubes. */
-static double message_bytes(const AuSim *sim, int64_t block_count, int rank_count) {
-  double components = 0.0;
+/* The fields and transfers of the blocks from `first` up to `end`. */
+static double mesh_bytes(const AuSim *sim, const AuTree *tree, int64_t first, int64_t end) {
+  const AuContacts contacts = au_contacts_count(tree, &sim->grid, first, end);
+  double bytes = (double)(end - first) * block_bytes(sim);
   for (int n = 0; n < sim->tasks.count; n++) {
-    const AuTransferSpec *transfer = &sim->tasks.items[n].transfer;
-    for (int f = 0; transfer->kind == AU_TRANSFER_GHOSTS && f < transfer->field_count; f++) {
-      components += sim->fields.items[transfer->fields[f]].components;
+    const AuTaskSpec *task = &sim->tasks.items[n];
+    if (!task->run) {
+      bytes += au_transfer_bytes(&task->transfer, sim->fields.items, &sim->grid, &contacts);
     }
   }
-  const AuGrid *grid = &sim->grid;
-  const double cells = (double)block_count * grid->block[0] * grid->block[1] * grid->block[2];
-  const double cuts = pow(fmin(rank_count, (double)block_count), 1.0 / grid->dimensions) - 1.0;
-  const double surface = grid->dimensions * cuts * pow(cells, 1.0 - 1.0 / grid->dimensions);
-  return 4.0 * surface * grid->ghosts * components * sizeof(double);
+  return bytes;
 }
 
-double au_sim_memory_estimate(const AuSim *sim, int64_t block_count, int rank_count) {
-  const double tree_bytes = (double)block_count * (sizeof(AuLocation) + sizeof(int));
-  return (double)block_count * block_bytes(sim) + message_bytes(sim, block_count, rank_count) +
-         rank_count * (process_bytes + tree_bytes);
+static bool is_in_a_snapshot(const AuSim *sim, const AuProbe *probe) {
+  const AuList *list = &sim->options.output.snapshots;
+  for (size_t n = 0; n < list->count; n++) {
+    const AuList *fields = &((const AuSnapshotOptions *)list->items)[n].fields;
+    for (size_t field = 0; field < fields->count; field++) {
+      if (strcmp(((const AuText *)fields->items)[field], probe->name) == 0) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
-AuStatus au_sim_check_memory(AuSim *sim, const AuTree *tree, AuStatus status) {
-  const int64_t blocks = au_tree_first_block(tree, au_rank() + 1, au_rank_count()) -
-                         au_tree_first_block(tree, au_rank(), au_rank_count());
-  const double needed = (double)blocks * block_bytes(sim);
-  const double limit = (double)sim->backend->memory_limit;
-  if (needed > limit) {
-    au_fail(
-        sim->error, status,
-        "the run does not fit in memory: its %lld blocks need about %.3g GB in all, and %.3g GB "
-        "on rank %d, which has %.3g GB (%s). Use more nodes or devices, or a smaller mesh",
-        (long long)tree->count, 1e-9 * au_sim_memory_estimate(sim, tree->count, au_rank_count()),
-        1e-9 * needed, au_rank(), 1e-9 * limit, sim->backend->description);
+/* For each block of a pack. Probes are asked one at a time, and for snapshots by one thread. */
+static double probe_bytes(const AuSim *sim, int threads) {
+  int widest = 0;
+  for (int n = 0; n < sim->probes.count; n++) {
+    const AuProbe *probe = &sim->probes.items[n];
+    const int copies = probe->kind == AU_PROBE_SNAPSHOT ? is_in_a_snapshot(sim, probe) : threads;
+    widest = AU_MAX(widest, copies * probe->count);
+  }
+  return widest * au_field_block_bytes(&sim->grid, &(AuFieldSpec){.components = 1});
+}
+
+/* `aureole check` opens no device, and takes all of a rank's blocks to fit in one pack. */
+static int64_t pack_blocks(const AuSim *sim, int64_t blocks) {
+  if (!au_sim_uses_device(sim)) {
+    return au_host_pack_blocks(&sim->grid, blocks);
+  }
+  for (int id = 0; sim->backend && id < sim->fields.count; id++) {
+    const double bytes = au_field_block_bytes(&sim->grid, &sim->fields.items[id]);
+    blocks = (int64_t)fmin((double)blocks, ceil((double)sim->backend->buffer_limit / bytes));
+  }
+  return blocks;
+}
+
+/* What a rank with so many blocks holds only for the packs that it is working on. */
+static double working_bytes(const AuSim *sim, int64_t blocks) {
+  if (blocks == 0) {
+    return 0.0;
+  }
+  const bool device = au_sim_uses_device(sim);
+  const int threads = device ? 1 : (int)AU_MIN(au_thread_count(), blocks);
+  double bytes = probe_bytes(sim, threads);
+  for (int n = 0; n < sim->workspaces.count; n++) {
+    bytes += threads * au_field_block_bytes(&sim->grid, &sim->workspaces.items[n]);
+  }
+  return bytes * (double)pack_blocks(sim, blocks);
+}
+
+double au_sim_memory_estimate(const AuSim *sim, const AuTree *tree) {
+  const double tree_bytes = (double)tree->count * (sizeof(AuLocation) + sizeof(int));
+  const int64_t share = au_tree_first_block(tree, 1, au_rank_count());
+  return mesh_bytes(sim, tree, 0, tree->count) +
+         (double)AU_MIN(au_rank_count(), tree->count) * working_bytes(sim, share) +
+         au_rank_count() * (process_bytes + tree_bytes);
+}
+
+static void refuse(AuSim *sim, const AuTree *tree, double needed, bool regridding) {
+  char *size =
+      au_format("%lld blocks need about %s in all, and %s on rank %d, which has room for %s (%s)",
+                (long long)tree->count, au_bytes_text(au_sim_memory_estimate(sim, tree)).text,
+                au_bytes_text(needed).text, au_rank(),
+                au_bytes_text((double)sim->backend->memory_limit).text, sim->backend->description);
+  if (regridding) {
+    au_fail(sim->error, AU_FAILED,
+            "step %lld, time %g: adaptive refinement has outgrown the memory: %s. Resume from a "
+            "checkpoint on more nodes or devices, or with a criterion that refines less",
+            (long long)sim->step, sim->time, size);
+  } else {
+    au_fail(sim->error, AU_BAD_INPUT,
+            "the run does not fit in memory: its %s. Use more nodes or devices, or a smaller mesh",
+            size);
+  }
+  free(size);
+}
+
+AuStatus au_sim_check_memory(AuSim *sim, const AuTree *tree, bool regridding) {
+  const int64_t first = au_tree_first_block(tree, au_rank(), au_rank_count());
+  const int64_t end = au_tree_first_block(tree, au_rank() + 1, au_rank_count());
+  const double needed = mesh_bytes(sim, tree, first, end) + working_bytes(sim, end - first) +
+                        (regridding ? au_mesh_change_bytes(&sim->mesh, tree) : 0.0);
+  if (needed > (double)sim->backend->memory_limit) {
+    refuse(sim, tree, needed, regridding);
   }
   return au_error_agree(sim->error);
 }

@@ -61,6 +61,9 @@ void *au_sim_service(const AuSim *sim, const char *name);
 
 AuFieldId au_sim_add_field(AuSim *sim, const AuFieldSpec *spec);
 const AuFieldSpec *au_sim_field_spec(const AuSim *sim, AuFieldId id);
+/* Adds to the estimate of memory a field that the module allocates itself, for the pack that each
+ * thread is working on. */
+void au_sim_count_workspace(AuSim *sim, const AuFieldSpec *spec);
 /* Names the table whose component 0 is the measure of each cell. */
 void au_sim_set_measure(AuSim *sim, AuFieldId measure);
 

@@ -56,6 +56,10 @@ const AuFieldSpec *au_sim_field_spec(const AuSim *sim, AuFieldId id) {
   return &sim->fields.items[id];
 }
 
+void au_sim_count_workspace(AuSim *sim, const AuFieldSpec *spec) {
+  AU_APPEND(sim->workspaces, *spec);
+}
+
 void au_sim_set_measure(AuSim *sim, AuFieldId measure) {
   sim->measure = measure;
 }

@@ -67,6 +67,7 @@ struct AuSim {
   AU_ARRAY(AuLoadedModule) modules;
   AU_ARRAY(AuService) services;
   AU_ARRAY(AuFieldSpec) fields;
+  AU_ARRAY(AuFieldSpec) workspaces;
   AU_ARRAY(AuProgram) programs;
   AU_ARRAY(AuFault) faults;
   AU_ARRAY(AuTaskSpec) tasks;
@@ -101,8 +102,8 @@ AuLoadedModule *au_modules_open(int *count, AuError *error);
 
 /* Takes over `config`, binds it and configures the modules. Allocates nothing large. */
 AuStatus au_sim_configure(AuSim *sim, AuConfig *config, AuError *error);
-/* Bytes over all `rank_count` ranks for a mesh of `block_count` blocks. Not collective. */
-double au_sim_memory_estimate(const AuSim *sim, int64_t block_count, int rank_count);
+/* Bytes over all ranks for a run on this tree. Not collective. */
+double au_sim_memory_estimate(const AuSim *sim, const AuTree *tree);
 /* Takes over `tree`. Opens the back end, refuses what cannot fit, and makes the mesh and tables. */
 AuStatus au_sim_build(AuSim *sim, AuTree tree);
 /* The initial state, adaptively refined. A resumed run instead fills the interior of register 0 of

@@ -20,6 +20,7 @@ static void describe(Fluid *fluid, int part, bool needed, AuFieldSpec spec, bool
     work->id = au_sim_add_field(fluid->sim, &spec);
   } else if (needed) {
     work->shared = spec;
+    au_sim_count_workspace(fluid->sim, &spec);
   }
 }
 

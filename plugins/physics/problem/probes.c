@@ -53,7 +53,17 @@ static void fill_wish(void *context, AuPack *pack, AuField values) {
   derive_on_host(context, pack, &(Derivation){state_names, 1, derive_wish}, values);
 }
 
+/* A derivation holds the variables that it reads, about as many as the state has. Errors are
+ * derived outside the registered probes, so their results count too. */
+static void count_workspace(const Problem *self, AuSim *sim) {
+  const int errors = 2 * name_count(self->service.traits.exact_names);
+  if (errors + name_count(self->service.traits.history_names) > 0 || self->service.calls->refine) {
+    au_sim_count_workspace(sim, &(AuFieldSpec){.components = name_count(state_names) + errors});
+  }
+}
+
 void probes_register(Problem *self, AuSim *sim) {
+  count_workspace(self, sim);
   static const char *const wish_names[] = {"problem"};
   const char *const *columns = self->service.traits.history_names;
   if (name_count(columns) > 0) {
