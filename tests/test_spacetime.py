@@ -67,6 +67,16 @@ REFUSALS = {
         "radiation.tetrad",
         "singular",
     ),
+    "tetrad at the origin": (
+        light(
+            "minkowski_cylindrical",
+            "spherical",
+            x1=axis(0, 1, ["axis", "vacuum"]),
+            x3=axis(-1, 1.2),
+        ),
+        "radiation.tetrad",
+        "singular",
+    ),
     "field along bent lines": (
         {
             **gas("snake", x1=SHELL, x2=SHELL),

@@ -1,45 +1,107 @@
 /* Takes up a tetrad plugin, and refuses one that does not suit the mesh. */
 #include "plugins/physics/spacetime/spacetime.h"
+#include <aureole/vector.h>
 
-/* A tetrad is singular where it still turns by a large angle after so many halvings of a span. */
+/* A tetrad is singular where it still turns sharply after so many halvings of a span. */
 enum { HALVINGS = 12 };
 
+/* Cosines of 60 degrees, and of a little under a third of that: a sharp turn between a box's
+ * corners is a marked one along at least one of its edges. */
+static const double sharp_turn = 0.5;
+static const double marked_turn = 0.95;
+
 /* The spatial legs as unit vectors on Cartesian axes, where a regular tetrad is continuous. */
-static void cartesian_legs(const AuPoint *point, double legs[3][3]) {
+typedef struct {
+  double of[3][3];
+} Legs;
+
+static Legs cartesian_legs(const AuPoint *point) {
+  Legs legs;
   for (int a = 0; a < 3; a++) {
-    au_vector_to_cartesian(point, &point->tetrad[1 + a][1], legs[a]);
-    const double size = hypot(hypot(legs[a][0], legs[a][1]), legs[a][2]);
+    au_vector_to_cartesian(point, &point->tetrad[1 + a][1], legs.of[a]);
+    const double size = sqrt(au_dot3(legs.of[a], legs.of[a]));
     for (int c = 0; c < 3; c++) {
-      legs[a][c] /= size;
+      legs.of[a][c] /= size;
     }
   }
+  return legs;
 }
 
-/* Whether some leg turns by more than 60 degrees between corners of the region, or is undefined at
- * one. `point` is left at that corner. */
-static bool turns_sharply(const Spacetime *self, const Region *region, AuPoint *point) {
-  double first[3][3];
-  double legs[3][3];
-  double index[3];
-  for (int corner = 0; survey_node(region, 1, corner, index); corner++) {
+static bool turns(const Legs *from, const Legs *to, double cosine) {
+  return au_dot3(from->of[0], to->of[0]) < cosine || au_dot3(from->of[1], to->of[1]) < cosine ||
+         au_dot3(from->of[2], to->of[2]) < cosine;
+}
+
+/* Bit a of a corner's number says that it is at the upper end of axis a. Returns false, and leaves
+ * `point` there, if the tetrad is undefined at a corner. */
+static bool corner_legs(const Spacetime *self, const Region *box, Legs corners[8], AuPoint *point) {
+  for (int corner = 0; corner < 8; corner++) {
+    double index[3];
+    for (int axis = 0; axis < 3; axis++) {
+      index[axis] = corner >> axis & 1 ? box->upper[axis] : box->lower[axis];
+    }
     if (!survey_point(self, index, true, point)) {
-      return true;
+      return false;
     }
-    cartesian_legs(point, corner == 0 ? first : legs);
-    for (int a = 0; a < 3 && corner > 0; a++) {
-      if (first[a][0] * legs[a][0] + first[a][1] * legs[a][1] + first[a][2] * legs[a][2] < 0.5) {
-        return true;
-      }
-    }
+    corners[corner] = cartesian_legs(point);
   }
-  return false;
+  return true;
 }
 
-/* The part `number` of a region that is cut into `spans` along each axis; false past the last. */
-static bool region_part(const Region *whole, int spans, int number, Region *part) {
+static bool turns_sharply(const Legs corners[8]) {
+  bool sharp = false;
+  for (int corner = 1; corner < 8; corner++) {
+    sharp = sharp || turns(&corners[0], &corners[corner], sharp_turn);
+  }
+  return sharp;
+}
+
+static bool turns_along(const Legs corners[8], int axis) {
+  bool marked = false;
+  for (int corner = 0; corner < 8; corner++) {
+    marked = marked || turns(&corners[corner], &corners[corner ^ 1 << axis], marked_turn);
+  }
+  return marked;
+}
+
+/* A box, and how often it has been halved along each axis. */
+typedef struct {
+  Region box;
+  int halvings[3];
+} Suspect;
+
+/* A singular line rarely passes through a cell's centre, so it is sought by bisection. Only axes
+ * along which the legs turn are halved, or a line that lies just outside would be followed bit by
+ * bit. `point` is left near the singularity. */
+/* NOLINTNEXTLINE(misc-no-recursion): the depth is at most three times HALVINGS. */
+static bool holds_singularity(const Spacetime *self, Suspect suspect, AuPoint *point) {
+  Legs corners[8];
+  if (!corner_legs(self, &suspect.box, corners, point)) {
+    return true;
+  }
+  if (!turns_sharply(corners)) {
+    return false;
+  }
+  int axis = -1;
+  for (int a = 0; a < 3; a++) {
+    const int fewest = axis < 0 ? HALVINGS : suspect.halvings[axis];
+    axis = suspect.halvings[a] < fewest && turns_along(corners, a) ? a : axis;
+  }
+  if (axis < 0) {
+    return true;
+  }
+  suspect.halvings[axis]++;
+  Suspect upper_half = suspect;
+  suspect.box.upper[axis] = upper_half.box.lower[axis] =
+      (suspect.box.lower[axis] + suspect.box.upper[axis]) / 2;
+  return holds_singularity(self, suspect, point) || holds_singularity(self, upper_half, point);
+}
+
+/* The part `number` of a region that is cut into SURVEY_SPANS each way; false past the last. */
+static bool region_part(const Region *whole, int number, Region *part) {
   for (int axis = 0; axis < 3; axis++) {
-    const double width = (whole->upper[axis] - whole->lower[axis]) / spans;
-    const int count = width > 0 ? spans : 1;
+    const double width = (whole->upper[axis] - whole->lower[axis]) / SURVEY_SPANS;
+    const int count = width > 0 ? SURVEY_SPANS : 1;
     part->lower[axis] = whole->lower[axis] + width * (number % count);
     part->upper[axis] = part->lower[axis] + width;
     number /= count;
@@ -47,14 +109,18 @@ static bool region_part(const Region *whole, int spans, int number, Region *part
   return number == 0;
 }
 
-/* A singular line rarely passes through a cell's centre, so it is sought by bisection. */
-/* NOLINTNEXTLINE(misc-no-recursion): the depth is at most HALVINGS. */
-static bool find_singularity(const Spacetime *self, const Region *region, int depth,
-                             AuPoint *point) {
-  Region part;
-  for (int n = 0; region_part(region, depth == 0 ? SURVEY_SPANS : 2, n, &part); n++) {
-    if (turns_sharply(self, &part, point) &&
-        (depth == HALVINGS || find_singularity(self, &part, depth + 1, point))) {
+/* The search goes right up to a polar axis, on which the origin may lie. */
+static bool find_singularity(const Spacetime *self, AuPoint *point) {
+  Region whole = survey_region(self->grid, self->grid->ghosts);
+  for (int axis = 0; axis < 3; axis++) {
+    if (self->grid->active[axis]) {
+      whole.lower[axis] = floor(whole.lower[axis]);
+      whole.upper[axis] = ceil(whole.upper[axis]);
+    }
+  }
+  Suspect suspect = {0};
+  for (int n = 0; region_part(&whole, n, &suspect.box); n++) {
+    if (holds_singularity(self, suspect, point)) {
       return true;
     }
   }
@@ -62,9 +128,8 @@ static bool find_singularity(const Spacetime *self, const Region *region, int de
 }
 
 AuStatus frame_check_regular(const Spacetime *self) {
-  const Region region = survey_region(self->grid, self->grid->ghosts);
   AuPoint point;
-  if (!find_singularity(self, &region, 0, &point)) {
+  if (!find_singularity(self, &point)) {
     return AU_OK;
   }
   return au_config_refuse(self->config, self->frame.key,
