@@ -60,7 +60,6 @@ void au_sim_provide(AuSim *sim, const char *name, void *service);
 void *au_sim_service(const AuSim *sim, const char *name);
 
 AuFieldId au_sim_add_field(AuSim *sim, const AuFieldSpec *spec);
-const AuFieldSpec *au_sim_field_spec(const AuSim *sim, AuFieldId id);
 /* Adds to the estimate of memory a field that the module allocates itself, for the pack that each
  * thread is working on. */
 void au_sim_count_workspace(AuSim *sim, const AuFieldSpec *spec);

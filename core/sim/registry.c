@@ -52,10 +52,6 @@ AuFieldId au_sim_add_field(AuSim *sim, const AuFieldSpec *spec) {
   return AU_APPEND(sim->fields, *spec);
 }
 
-const AuFieldSpec *au_sim_field_spec(const AuSim *sim, AuFieldId id) {
-  return &sim->fields.items[id];
-}
-
 void au_sim_count_workspace(AuSim *sim, const AuFieldSpec *spec) {
   AU_APPEND(sim->workspaces, *spec);
 }
