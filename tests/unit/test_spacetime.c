@@ -290,7 +290,7 @@ static void tables_do_not_depend_on_the_blocks(void **state) {
   int index[3] = {0};
   do {
     for (int t = 0; t < AU_COUNT(tables); t++) {
-      for (int n = 0; n < au_sim_field_spec(&worlds[0].sim, tables[t])->components; n++) {
+      for (int n = 0; n < worlds[0].sim.fields.items[tables[t]].components; n++) {
         assert_true(entry(&worlds[0], tables[t], index, n) ==
                     entry(&worlds[1], tables[t], index, n));
       }
