@@ -1,10 +1,10 @@
+/* Sorts the edges of an angular grid into a ring around each bin. */
 #include "plugins/physics/radiation/angular_tables.h"
 
 #include "core/base/memory.h"
-#include "plugins/physics/radiation/bin_map.h"
 #include "plugins/physics/radiation/edge_factors.h"
+#include "plugins/physics/radiation/edge_table.h"
 #include "plugins/physics/radiation/vectors.h"
-#include <string.h>
 
 /* An edge as one of its two bins sees it. */
 typedef struct {
@@ -115,54 +115,12 @@ static void fill_rings(const Rings *rings, AngularTables *tables) {
   }
 }
 
-/* The edge opposite this one on the sphere, or -1. */
-static int antipodal_edge(const Rings *rings, const int *antipodes, int number) {
-  const AuAngleEdge *edge = &rings->grid->edges[number];
-  const int bin = antipodes[edge->bins[0]];
-  for (int n = rings->first[bin]; n < rings->first[bin + 1]; n++) {
-    const AuAngleEdge *other = &rings->grid->edges[rings->sides[n].edge];
-    if (other->bins[1 - rings->sides[n].end] == antipodes[edge->bins[1]] &&
-        au_dot3(other->midpoint, edge->midpoint) < -1.0 + 1e-12 &&
-        fabs(other->length - edge->length) < 1e-9) {
-      return rings->sides[n].edge;
-    }
-  }
-  return -1;
-}
-
-static void fill_edge_row(const Rings *rings, const int *antipodes, int number, double *row) {
-  const int *bins = rings->grid->edges[number].bins;
-  const int all[4] = {bins[0], bins[1], antipodes[bins[0]], antipodes[bins[1]]};
-  memcpy(row, rings->factors[number].of, sizeof rings->factors[number].of);
-  for (int n = 0; n < 4; n++) {
-    row[EDGE_BINS + n] = all[n];
-    row[EDGE_INVERSE_ANGLES + n] = 1.0 / rings->grid->bins[all[n]].solid_angle;
-  }
-}
-
-static void fill_edges(const Rings *rings, AngularTables *tables) {
-  const AuAngleGrid *grid = rings->grid;
-  int *antipodes = AU_NEW(int, grid->bin_count);
-  double inversion[3][3] = {{-1, 0, 0}, {0, -1, 0}, {0, 0, -1}};
-  tables->antipodal = bin_map(grid, inversion, antipodes);
-  for (int e = 0; tables->antipodal && e < grid->edge_count; e++) {
-    tables->antipodal = antipodal_edge(rings, antipodes, e) >= 0;
-  }
-  tables->edges = AU_NEW(double, (size_t)grid->edge_count *EDGE_ROW);
-  for (int e = 0; e < grid->edge_count; e++) {
-    if (!tables->antipodal || antipodal_edge(rings, antipodes, e) > e) {
-      fill_edge_row(rings, antipodes, e, tables->edges + (size_t)tables->edge_rows++ * EDGE_ROW);
-    }
-  }
-  free(antipodes);
-}
-
 AngularTables angular_tables_create(const AuAngleGrid *grid) {
   AngularTables tables = {0};
   EdgeFactors *factors = edge_factors_create(grid);
   const Rings rings = rings_create(grid, factors);
   fill_rings(&rings, &tables);
-  fill_edges(&rings, &tables);
+  edge_table_fill(grid, &tables);
   free(rings.sides);
   free(rings.first);
   free(factors);

@@ -8,7 +8,7 @@
 typedef struct {
   double *edges;
   int edge_rows;
-  bool antipodal; /* each row stands for an edge and its antipode */
+  int quartet_rows; /* the first so many stand for four edges each */
   double *rings;
   size_t ring_values;
 } AngularTables;

@@ -8,29 +8,40 @@
 #include <string.h>
 
 void pack_traceless(double matrix[3][3], double numbers[5]) {
+  for (int a = 0; a < 3; a++) {
+    numbers[a] = 0.5 * (matrix[(a + 1) % 3][(a + 2) % 3] + matrix[(a + 2) % 3][(a + 1) % 3]);
+  }
   const double mean = (matrix[0][0] + matrix[1][1] + matrix[2][2]) / 3.0;
-  numbers[0] = matrix[0][0] - mean;
-  numbers[1] = matrix[1][1] - mean;
-  numbers[2] = 0.5 * (matrix[0][1] + matrix[1][0]);
-  numbers[3] = 0.5 * (matrix[0][2] + matrix[2][0]);
-  numbers[4] = 0.5 * (matrix[1][2] + matrix[2][1]);
+  numbers[3] = matrix[0][0] - mean;
+  numbers[4] = matrix[1][1] - mean;
 }
 
-/* What multiplies each of those five numbers in a . S . b. */
-static void traceless_factors(const double a[3], const double b[3], double factors[5]) {
-  factors[0] = a[0] * b[0] - a[2] * b[2];
-  factors[1] = a[1] * b[1] - a[2] * b[2];
-  factors[2] = a[0] * b[1] + a[1] * b[0];
-  factors[3] = a[0] * b[2] + a[2] * b[0];
-  factors[4] = a[1] * b[2] + a[2] * b[1];
+void pack_turning(const TurningTerms *terms, double numbers[TURNING_COMPONENTS]) {
+  const double groups[][TURNING_GROUP] = {
+      {terms->A[0], terms->B[0], terms->S[0], terms->S_prime[0]},
+      {terms->A[1], terms->B[1], terms->S[1], terms->S_prime[1]},
+      {terms->A[2], terms->B[2], terms->S[2], terms->S_prime[2]},
+      {terms->S[3], terms->S[4], terms->S_prime[3], terms->S_prime[4]}};
+  memcpy(numbers, groups, sizeof groups);
+}
+
+/* What multiplies each of the five numbers in u . S . v. */
+static void traceless_factors(const double u[3], const double v[3], double factors[5]) {
+  for (int a = 0; a < 3; a++) {
+    factors[a] = u[(a + 1) % 3] * v[(a + 2) % 3] + u[(a + 2) % 3] * v[(a + 1) % 3];
+  }
+  factors[3] = u[0] * v[0] - u[2] * v[2];
+  factors[4] = u[1] * v[1] - u[2] * v[2];
 }
 
 static EdgeFactors midpoint_factors(const AuAngleEdge *edge) {
+  TurningTerms terms;
+  memcpy(terms.A, edge->normal, sizeof terms.A);
+  au_cross3(edge->midpoint, edge->normal, terms.B);
+  traceless_factors(edge->normal, edge->midpoint, terms.S);
+  traceless_factors(terms.B, edge->midpoint, terms.S_prime);
   EdgeFactors factors;
-  memcpy(factors.of + TURNING_A, edge->normal, sizeof edge->normal);
-  au_cross3(edge->midpoint, edge->normal, factors.of + TURNING_B);
-  traceless_factors(edge->normal, edge->midpoint, factors.of + TURNING_S);
-  traceless_factors(factors.of + TURNING_B, edge->midpoint, factors.of + TURNING_S_PRIME);
+  pack_turning(&terms, factors.of);
   for (int n = 0; n < TURNING_COMPONENTS; n++) {
     factors.of[n] *= edge->length;
   }
@@ -39,12 +50,11 @@ static EdgeFactors midpoint_factors(const AuAngleEdge *edge) {
 
 /* On the sphere the divergence is -2 A.n - 3 n.S.n; B and S' only stir. */
 static double analytic_divergence(const double n[3], int table) {
-  double quadratic[5];
-  traceless_factors(n, n, quadratic);
-  if (table >= TURNING_S) {
-    return -3.0 * quadratic[table - TURNING_S];
-  }
-  return table < TURNING_S_PRIME ? -2.0 * n[table - TURNING_A] : 0.0;
+  TurningTerms terms = {.A = {-2.0 * n[0], -2.0 * n[1], -2.0 * n[2]}};
+  traceless_factors((double[]){-3.0 * n[0], -3.0 * n[1], -3.0 * n[2]}, n, terms.S);
+  double factors[TURNING_COMPONENTS];
+  pack_turning(&terms, factors);
+  return factors[table];
 }
 
 /* What should leave each bin, less what does. It sums to zero. */

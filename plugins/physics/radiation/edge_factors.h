@@ -12,7 +12,18 @@ typedef struct {
 /* One for each edge; the caller frees them. */
 EdgeFactors *edge_factors_create(const AuAngleGrid *grid);
 
-/* The five numbers that stand for the symmetric traceless part of a matrix. */
+/* The terms of kernels/layout.h, for a cell; or, for an edge, what multiplies each. A traceless
+ * matrix is five numbers: the entries 12, 20 and 01, then 00 and 11. */
+typedef struct {
+  double A[3];
+  double B[3];
+  double S[5];
+  double S_prime[5];
+} TurningTerms;
+
+/* Takes the symmetric traceless part. */
 void pack_traceless(double matrix[3][3], double numbers[5]);
+/* Puts the terms in the order of the tables. */
+void pack_turning(const TurningTerms *terms, double numbers[TURNING_COMPONENTS]);
 
 #endif

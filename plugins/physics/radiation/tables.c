@@ -85,15 +85,17 @@ static void find_turning(const Tables *tables, AuCell cell, const AuPoint *point
       cubic[a][j] = point->lapse * omega[(a + 1) % 3 + 1][(a + 2) % 3 + 1][j + 1];
     }
   }
+  TurningTerms terms;
   for (int a = 0; a < 3; a++) {
     const int b = (a + 1) % 3;
     const int c = (a + 2) % 3;
-    numbers[TURNING_A + a] =
+    terms.A[a] =
         0.5 * discrete_divergence(tables, cell, a + 1) - 1.5 * point->lapse * omega[a + 1][0][0];
-    numbers[TURNING_B + a] = 0.5 * (linear[c][b] - linear[b][c]);
+    terms.B[a] = 0.5 * (linear[c][b] - linear[b][c]);
   }
-  pack_traceless(linear, numbers + TURNING_S);
-  pack_traceless(cubic, numbers + TURNING_S_PRIME);
+  pack_traceless(linear, terms.S);
+  pack_traceless(cubic, terms.S_prime);
+  pack_turning(&terms, numbers);
 }
 
 /* The coordinate time that light takes across the narrowest side of a cell, roughly. */

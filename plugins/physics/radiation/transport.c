@@ -15,7 +15,7 @@ static TurningFields turning_fields(const Radiation *self, const AuPack *pack,
 static AngularGrid angular_grid(const Radiation *self, const AuStage *stage) {
   return (AngularGrid){.bin_count = self->bin_count,
                        .edge_rows = self->angular.edge_rows,
-                       .antipodal = self->angular.antipodal,
+                       .quartet_rows = self->angular.quartet_rows,
                        .reconstruction =
                            stage->first_order ? ANGULAR_DC : self->options->angular_reconstruction};
 }

@@ -51,7 +51,7 @@ AU_FUNCTION AuReal crossing_rate(const Face *face, Bin bin) {
 }
 
 AU_FUNCTION AuReal upwind_flux(AuReal rate, AuReal left, AuReal right) {
-  return rate * au_select(rate > 0.0, left, right);
+  return rate * au_select(au_has_sign_bit(rate), right, left);
 }
 
 /* Upwinding is the centred flux less |rate| (right - left) / 2. In thick cells this takes back all

@@ -19,19 +19,19 @@ enum { CROSSING_COMPONENTS = 4 };
 /* Across an edge with midpoint n, normal m and tangent t = n x m, light turns at the rate
  *   m.A + t.S'.n + t.B + m.S.n,
  * for vectors A, B and symmetric traceless S, S' of the cell. Both the cell's numbers and the
- * edge's factors come in this order; the first half changes sign at the antipodal edge. */
-enum {
-  TURNING_A = 0,
-  TURNING_S_PRIME = 3,
-  TURNING_HALF = 8,
-  TURNING_B = 8,
-  TURNING_S = 11,
-  TURNING_COMPONENTS = 16
-};
+ * edge's factors come in four groups: one for each leg, whose sum changes sign when the edge is
+ * given half a turn about either other leg, and one for the diagonals, whose sum never does. */
+enum { TURNING_GROUP = 4, TURNING_DIAGONAL = 3, TURNING_COMPONENTS = 16 };
 
-/* A row of the table of edges: the factors, then each of up to four bins and the inverse of its
- * solid angle. The first two lie on either side of the edge, the others are their antipodes. */
-enum { EDGE_BINS = TURNING_COMPONENTS, EDGE_INVERSE_ANGLES = EDGE_BINS + 4, EDGE_ROW = 24 };
+/* A row of the table of edges: the factors; the inverse solid angles on either side; and the bins
+ * there, for the edge's images under the three half-turns and then for the edge itself. */
+enum {
+  EDGE_ITSELF = 3,
+  EDGE_IMAGES,
+  EDGE_INVERSE_ANGLES = TURNING_COMPONENTS,
+  EDGE_BINS = EDGE_INVERSE_ANGLES + 2,
+  EDGE_ROW = EDGE_BINS + 2 * EDGE_IMAGES
+};
 
 /* The table of rings starts with the first row of each bin, and one more. A row is one edge of a
  * bin, in order around it: the outward factors, and what reconstruction in angle needs. */
@@ -43,6 +43,21 @@ enum {
   RING_PLANE = RING_OFFSET + 2, /* mapr, 2 x 2: gradient from this and the next neighbour */
   RING_ROW = RING_PLANE + 4
 };
+
+typedef struct {
+  AU_GLOBAL const double *rows;
+  int count;
+} Ring;
+
+AU_FUNCTION Ring ring_of(AuField rings, int bin_count, int bin) {
+  const int first = (int)rings.data[bin];
+  return (Ring){rings.data + bin_count + 1 + (AuInteger)first * RING_ROW,
+                (int)rings.data[bin + 1] - first};
+}
+
+AU_FUNCTION AU_GLOBAL const double *ring_row(Ring ring, int side) {
+  return ring.rows + (AuInteger)(side < ring.count ? side : 0) * RING_ROW;
+}
 
 enum { ANGULAR_DC, ANGULAR_PLM, ANGULAR_MAPR };
 enum { FLUX_UPWIND, FLUX_OPTICAL_DEPTH, FLUX_ASYMPTOTIC };

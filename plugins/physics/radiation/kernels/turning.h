@@ -3,7 +3,7 @@
 #ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_TURNING_H
 #define PLUGINS_PHYSICS_RADIATION_KERNELS_TURNING_H
 
-#include "plugins/physics/radiation/kernels/layout.h"
+#include "plugins/physics/radiation/kernels/face_flux.h"
 
 enum { STRIP_VECTORS = AU_STRIP / AU_LANES };
 
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
   int bin_count;
   int edge_rows;
-  AuFlag antipodal; /* each row of the edges stands for two */
+  int quartet_rows; /* the first so many stand for four edges each */
   int reconstruction;
 } AngularGrid;
 
@@ -33,80 +33,94 @@ AU_FUNCTION void turning_load(Turning *turning, AuField table, AuCell cell, doub
   }
 }
 
-AU_FUNCTION AuReal half_rate(const AuReal *numbers, const double *factors) {
-  AuReal rate = factors[0] * numbers[0];
-  AU_DEVICE_UNROLL for (int n = 1; n < TURNING_HALF; n++) {
-    rate = au_fma(factors[n], numbers[n], rate);
+/* The sums of groups `first` and `first + 1`, whose factors start at `factors`. */
+AU_FUNCTION void group_sums(const Turning *turning, const double *factors, int first,
+                            AuReal sums[2]) {
+  const AuReal *numbers = turning->numbers + first * TURNING_GROUP;
+  AU_DEVICE_UNROLL for (int n = 0; n < 2 * TURNING_GROUP; n++) {
+    AuReal *sum = &sums[n / TURNING_GROUP];
+    *sum = n % TURNING_GROUP == 0 ? factors[n] * numbers[n] : au_fma(factors[n], numbers[n], *sum);
   }
-  return rate;
 }
 
-/* Half of the sum for a whole strip, so that the edge's factors stay in registers. */
-AU_FUNCTION void half_rates(const Turning *turning, int vectors, AU_GLOBAL const double *row,
-                            int first, AuReal *rates) {
-  double factors[TURNING_HALF];
-  AU_DEVICE_UNROLL for (int n = 0; n < TURNING_HALF; n++) {
-    factors[n] = row[first + n];
-  }
-  for (int v = 0; v < vectors; v++) {
-    rates[v] = half_rate(turning[v].numbers + first, factors);
+/* Those factors, in a local array that stays in registers for a whole strip. */
+AU_FUNCTION void factors_load(AU_GLOBAL const double *row, int first, double *factors) {
+  AU_DEVICE_UNROLL for (int n = 0; n < 2 * TURNING_GROUP; n++) {
+    factors[n] = row[first * TURNING_GROUP + n];
   }
 }
 
 AU_FUNCTION AuReal outward_rate(const Turning *turning, AU_GLOBAL const double *row) {
-  AuReal odd;
-  AuReal even;
-  half_rates(turning, 1, row, 0, &odd);
-  half_rates(turning, 1, row, TURNING_HALF, &even);
-  return au_max(even + odd, au_real(0.0));
+  double factors[2 * TURNING_GROUP];
+  AuReal sums[4];
+  AU_UNROLL for (int first = 0; first < 4; first += 2) {
+    factors_load(row, first, factors);
+    group_sums(turning, factors, first, sums + first);
+  }
+  return au_max((sums[0] + sums[1]) + (sums[2] + sums[3]), au_real(0.0));
 }
 
-/* Donor-cell flux across one edge, at the rate even + parity * odd. */
-AU_FUNCTION void cross_edge(const TurningFields *fields, AuStrip strip, AU_GLOBAL const double *row,
-                            int pair, const AuReal *even, const AuReal *odd) {
-  const int from = (int)row[EDGE_BINS + 2 * pair];
-  const int to = (int)row[EDGE_BINS + 2 * pair + 1];
-  const double loss = -row[EDGE_INVERSE_ANGLES + 2 * pair];
-  const double gain = row[EDGE_INVERSE_ANGLES + 2 * pair + 1];
+/* The rest of a row of the table of edges. */
+typedef struct {
+  int bins[EDGE_IMAGES][2];
+  double loss;
+  double gain;
+} EdgeEnds;
+
+AU_FUNCTION EdgeEnds edge_ends(AU_GLOBAL const double *row) {
+  EdgeEnds ends = {.loss = -row[EDGE_INVERSE_ANGLES], .gain = row[EDGE_INVERSE_ANGLES + 1]};
+  AU_UNROLL for (int n = 0; n < 2 * EDGE_IMAGES; n++) {
+    ends.bins[n / 2][n % 2] = (int)row[EDGE_BINS + n];
+  }
+  return ends;
+}
+
+/* Donor-cell flux across one image of an edge. */
+AU_FUNCTION void cross_edge(const TurningFields *fields, AuCell cell, const EdgeEnds *ends,
+                            int image, AuReal rate) {
+  const int from = ends->bins[image][0];
+  const int to = ends->bins[image][1];
+  const AuReal flux =
+      upwind_flux(rate, au_get(fields->source, cell, from), au_get(fields->source, cell, to));
+  au_set(fields->target, cell, from, au_fma(ends->loss, flux, au_get(fields->target, cell, from)));
+  au_set(fields->target, cell, to, au_fma(ends->gain, flux, au_get(fields->target, cell, to)));
+}
+
+/* Sixteen products give the rates of all four images, as sums and differences of the groups. */
+AU_FUNCTION void cross_edge_row(const TurningFields *fields, AuStrip strip, const Turning *turning,
+                                AU_GLOBAL const double *row, AuFlag quartet) {
+  double factors[2 * TURNING_GROUP];
+  AuReal sums[2];
+  AuReal first_plus_second[STRIP_VECTORS];
+  AuReal first_less_second[STRIP_VECTORS];
+  factors_load(row, 0, factors);
+  for (int n = 0; n < au_strip_vectors(strip); n++) {
+    group_sums(&turning[n], factors, 0, sums);
+    first_plus_second[n] = sums[0] + sums[1];
+    first_less_second[n] = sums[0] - sums[1];
+  }
+  factors_load(row, 2, factors);
+  const EdgeEnds ends = edge_ends(row);
   for (int n = 0; n < au_strip_vectors(strip); n++) {
     const AuCell cell = au_strip_cell(strip, n * AU_LANES);
-    const AuReal rate = pair == 0 ? even[n] + odd[n] : even[n] - odd[n];
-    const AuReal flux = rate * au_select(rate > 0.0, au_get(fields->source, cell, from),
-                                         au_get(fields->source, cell, to));
-    au_set(fields->target, cell, from, au_fma(loss, flux, au_get(fields->target, cell, from)));
-    au_set(fields->target, cell, to, au_fma(gain, flux, au_get(fields->target, cell, to)));
+    group_sums(&turning[n], factors, 2, sums);
+    const AuReal diagonal_plus_third = sums[1] + sums[0];
+    const AuReal diagonal_less_third = sums[1] - sums[0];
+    cross_edge(fields, cell, &ends, EDGE_ITSELF, diagonal_plus_third + first_plus_second[n]);
+    if (quartet) {
+      cross_edge(fields, cell, &ends, 2, diagonal_plus_third - first_plus_second[n]);
+      cross_edge(fields, cell, &ends, 0, diagonal_less_third + first_less_second[n]);
+      cross_edge(fields, cell, &ends, 1, diagonal_less_third - first_less_second[n]);
+    }
   }
 }
 
 AU_FUNCTION void turn_by_edges(const TurningFields *fields, AngularGrid grid, AuStrip strip,
                                const Turning *turning) {
-  const int vectors = au_strip_vectors(strip);
-  for (int edge = 0; edge < grid.edge_rows; edge++) {
-    AU_GLOBAL const double *row = fields->table.data + (AuInteger)edge * EDGE_ROW;
-    AuReal odd[STRIP_VECTORS];
-    AuReal even[STRIP_VECTORS];
-    half_rates(turning, vectors, row, 0, odd);
-    half_rates(turning, vectors, row, TURNING_HALF, even);
-    cross_edge(fields, strip, row, 0, even, odd);
-    if (grid.antipodal) {
-      cross_edge(fields, strip, row, 1, even, odd);
-    }
+  for (int n = 0; n < grid.edge_rows; n++) {
+    cross_edge_row(fields, strip, turning, fields->table.data + (AuInteger)n * EDGE_ROW,
+                   n < grid.quartet_rows);
   }
-}
-
-typedef struct {
-  AU_GLOBAL const double *rows;
-  int count;
-} Ring;
-
-AU_FUNCTION Ring ring_of(AuField rings, int bin_count, int bin) {
-  const int first = (int)rings.data[bin];
-  return (Ring){rings.data + bin_count + 1 + (AuInteger)first * RING_ROW,
-                (int)rings.data[bin + 1] - first};
-}
-
-AU_FUNCTION AU_GLOBAL const double *ring_row(Ring ring, int side) {
-  return ring.rows + (AuInteger)(side < ring.count ? side : 0) * RING_ROW;
 }
 
 /* From the centre to the edge along a line of bins, with the monotonised central limiter. */
