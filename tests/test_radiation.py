@@ -28,6 +28,8 @@ def steady_light(tmp_path_factory):
     ("scheme", "grids", "tetrad", "least_order", "bound"),
     [
         ("dc", [geodesic(4), geodesic(8)], "cylindrical", 0.8, 0.05),
+        # With an odd n_psi, most edges have no images to share their rates with.
+        ("dc", [latlong(8, 15), latlong(16, 31)], "spherical", 0.7, 0.05),
         # The polar bins of this grid shrink only as the root of n_zeta.
         ("plm", [latlong(8, 16), latlong(16, 32)], "spherical", 1.0, 0.015),
         ("mapr", [geodesic(4), geodesic(8)], "spherical", 1.3, 0.015),

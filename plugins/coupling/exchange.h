@@ -39,8 +39,8 @@ AU_FUNCTION AuReal exchange_depth(const AuCouplingCell *cell, const AuOpacityLan
 }
 
 /* The lanes that hold a cell in which gas and radiation interact at all. */
-AU_FUNCTION AuMask exchange_is_needed(const AuCouplingCell *cell, const AuOpacityLanes *opacity) {
-  const AuReal total = exchange_depth(cell, opacity) + cell->dt * opacity->planck;
+AU_FUNCTION AuMask exchange_is_needed(const AuCouplingCell *cell) {
+  const AuReal total = exchange_depth(cell, &cell->opacity) + cell->dt * cell->opacity.planck;
   return au_first_lanes(cell->lanes) & (total != 0.0);
 }
 

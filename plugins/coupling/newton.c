@@ -200,9 +200,7 @@ AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *
   ImpulseGas gas = {exchange_frame(cell->u, au_real(0.0)), .temperature = cell->pgas / cell->rho};
   gas.rest_mass = cell->rho * gas.frame.lorentz;
   gas.opaque_mass = cell->opaque_rho * gas.frame.lorentz;
-  const AuOpacityLanes opacity =
-      au_cell_opacity(model, cell->lanes, cell->opaque_rho, gas.temperature);
-  const AuMask needed = exchange_is_needed(cell, &opacity);
+  const AuMask needed = exchange_is_needed(cell);
   if (!au_any(needed)) {
     return needed;
   }

@@ -90,8 +90,8 @@ AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *
                              const AuCouplingCell *cell) {
   (void)self;
   const AuReal temperature = cell->pgas / cell->rho;
-  const AuOpacityLanes opacity = au_cell_opacity(model, cell->lanes, cell->opaque_rho, temperature);
-  const AuMask needed = exchange_is_needed(cell, &opacity);
+  const AuOpacityLanes opacity = cell->opacity;
+  const AuMask needed = exchange_is_needed(cell);
   if (!au_any(needed)) {
     return needed;
   }

@@ -101,8 +101,10 @@ static Rig make_spiral_rig(const char *name, int bin_count) {
 /* Couples up to ROW cells as one row, with NaN in the unused places. */
 static void couple(const Rig *rig, Cell *cells, int count) {
   double state[10][ROW];
+  double opacity[4][ROW];
   double intensity[MAX_BINS][ROW];
   memset(state, 0xff, sizeof state);
+  memset(opacity, 0xff, sizeof opacity);
   memset(intensity, 0xff, sizeof intensity);
   for (int i = 0; i < count; i++) {
     const Cell *cell = &cells[i];
@@ -111,6 +113,8 @@ static void couple(const Rig *rig, Cell *cells, int count) {
     for (int m = 0; m < 9; m++) {
       state[m][i] = values[m];
     }
+    opacity_row(&rig->law, NULL, 1, &cell->rho, &(double){cell->pgas / cell->rho}, &opacity[0][i],
+                ROW);
     for (int n = 0; n < rig->model.bin_count; n++) {
       intensity[n][i] = cell->intensity[n];
     }
@@ -125,6 +129,7 @@ static void couple(const Rig *rig, Cell *cells, int count) {
                              {state[5], state[6], state[7]},
                              state[8],
                              state[0],
+                             {opacity[0], opacity[1], opacity[2], opacity[3]},
                              intensity[0],
                              ROW,
                              state[9]};

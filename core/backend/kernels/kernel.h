@@ -121,6 +121,21 @@ AU_FUNCTION void au_prefetch(AuField field, AuCell cell, int components) {
 #endif
 }
 
+/* Like au_prefetch, for one component. */
+AU_FUNCTION void au_prefetch_component(AuField field, AuCell cell, int component) {
+#ifdef AU_DEVICE
+  (void)field, (void)cell, (void)component;
+#else
+  __builtin_prefetch(au_address(field, cell, component), 0, 2);
+#endif
+}
+
+/* au_get, which also asks the cache for the same place in the next row. */
+AU_FUNCTION AuReal au_get_streaming(AuField field, AuCell cell, int component) {
+  au_prefetch_component(field, au_shift(cell, 1, 1), component);
+  return au_get(field, cell, component);
+}
+
 /* The lanes that belong to the launch. The others hold anything, NaN included. */
 AU_FUNCTION AuMask au_live(AuCell cell) {
   return au_first_lanes(cell.count);

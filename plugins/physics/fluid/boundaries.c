@@ -2,11 +2,6 @@
 #include "plugins/physics/fluid/kernels/boundaries.h"
 #include "plugins/physics/fluid/fluid.h"
 
-bool fluid_touches(const AuPack *pack, int axis, int upper, AuBoundary kind) {
-  return pack->grid->axes[axis].boundary[upper] == (int)kind &&
-         au_pack_has_side(pack, axis, upper, AU_SIDE_BOUNDARY);
-}
-
 AuBox fluid_ghost_box(const AuGrid *grid, int axis, int upper) {
   AuBox box = au_block_box(grid, grid->ghosts);
   box.lower[axis] = upper ? grid->block[axis] : -grid->ghosts;
@@ -44,7 +39,7 @@ void fluid_stop_inflow(void *context, AuPack *pack, const AuStage *stage) {
   for (int side = 0; fluid->service.evolves && side < 6; side++) {
     const int axis = side / 2;
     const int upper = side % 2;
-    if (fluid_touches(pack, axis, upper, AU_BOUNDARY_VACUUM)) {
+    if (au_pack_touches(pack, axis, upper, AU_BOUNDARY_VACUUM)) {
       const GasBoundaryArgs args = boundary_args(fluid, pack, axis, upper);
       au_launch(pack, &gas_stop_inflow_kernel, &args, fluid_ghost_box(fluid->grid, axis, upper));
     }

@@ -2,6 +2,7 @@
 #ifndef PLUGINS_PHYSICS_FLUID_FLUID_H
 #define PLUGINS_PHYSICS_FLUID_FLUID_H
 
+#include "core/mesh/boundary.h"
 #include "plugins/physics/fluid/kernels/floors.h"
 #include "plugins/physics/fluid/service.h"
 #include "plugins/physics/problem/service.h"
@@ -103,8 +104,6 @@ AuBox fluid_face_box(const AuGrid *grid, int axis);
 AuBox fluid_edge_box(const AuGrid *grid, int axis);
 
 /* boundaries.c */
-/* Whether some block of the pack touches this side of the domain, and it is of that kind. */
-bool fluid_touches(const AuPack *pack, int axis, int upper, AuBoundary kind);
 /* The ghost cells beyond one side of a block, edges and corners included. */
 AuBox fluid_ghost_box(const AuGrid *grid, int axis, int upper);
 void fluid_stop_inflow(void *context, AuPack *pack, const AuStage *stage);

@@ -2,40 +2,23 @@
  * held cells, and all of a gas that does not evolve. */
 #include "plugins/physics/fluid/survey.h"
 
-/* -1 or 1 for a ghost cell beyond the lower or upper side of the domain, and else 0. */
-static int beyond(const AuPack *pack, AuCell cell, int axis) {
-  const AuLocation *block = &pack->locations[cell.block];
-  const int64_t index = block->position[axis] * pack->grid->block[axis] + au_index(cell, axis);
-  return index < 0 ? -1 : index >= pack->grid->axes[axis].cells << block->level;
-}
-
-static bool is_beyond(const AuPack *pack, AuCell cell, int axis, AuBoundary kind) {
-  const int side = beyond(pack, cell, axis);
-  return side != 0 && pack->grid->axes[axis].boundary[side > 0] == (int)kind;
-}
-
-static bool is_fixed_ghost(const AuPack *pack, AuCell cell) {
-  return is_beyond(pack, cell, 0, AU_BOUNDARY_FIXED) ||
-         is_beyond(pack, cell, 1, AU_BOUNDARY_FIXED) || is_beyond(pack, cell, 2, AU_BOUNDARY_FIXED);
-}
-
 static bool is_mirrored(const AuPack *pack, AuCell cell, int axis) {
-  return is_beyond(pack, cell, axis, AU_BOUNDARY_REFLECT) ||
-         is_beyond(pack, cell, axis, AU_BOUNDARY_AXIS);
+  return au_is_beyond(pack, cell, axis, AU_BOUNDARY_REFLECT) ||
+         au_is_beyond(pack, cell, axis, AU_BOUNDARY_AXIS);
 }
 
 /* The cell whose state a boundary other than `fixed` would give this one. */
 static AuCell origin_of(const AuPack *pack, AuCell cell) {
   const AuGrid *grid = pack->grid;
   for (int axis = 0; axis < 3; axis++) {
-    const int side = beyond(pack, cell, axis);
+    const int side = au_side_beyond(pack, cell, axis);
     const int to_edge = (side > 0 ? grid->block[axis] - 1 : 0) - au_index(cell, axis);
-    if (is_beyond(pack, cell, axis, AU_BOUNDARY_PERIODIC)) {
+    if (au_is_beyond(pack, cell, axis, AU_BOUNDARY_PERIODIC)) {
       const int64_t period = grid->axes[axis].cells << pack->locations[cell.block].level;
       cell = au_shift(cell, axis, -side * (int)period);
     } else if (is_mirrored(pack, cell, axis)) {
       cell = au_shift(cell, axis, 2 * to_edge + side);
-    } else if (side != 0 && !is_beyond(pack, cell, axis, AU_BOUNDARY_FIXED)) {
+    } else if (side != 0 && !au_is_beyond(pack, cell, axis, AU_BOUNDARY_FIXED)) {
       cell = au_shift(cell, axis, to_edge);
     }
   }
@@ -95,7 +78,7 @@ static AuStatus fill_kept_cells(const Fluid *fluid, AuPack *pack) {
   Survey survey = survey_begin(fluid, pack);
   const AuBox box = au_block_box(pack->grid, pack->grid->ghosts);
   AU_FOR_CELLS (cell, pack, box) {
-    if (!evolves || is_fixed_ghost(pack, cell)) {
+    if (!evolves || au_is_beyond_any(pack, cell, AU_BOUNDARY_FIXED)) {
       fill_cell(&survey, &state, cell);
     }
   }
@@ -123,20 +106,12 @@ static AuStatus fill_held_table(const Fluid *fluid, AuPack *pack) {
   return survey_end(&survey);
 }
 
-static bool touches_fixed_side(const AuPack *pack) {
-  bool touches = false;
-  for (int side = 0; side < 6; side++) {
-    touches |= fluid_touches(pack, side / 2, side % 2, AU_BOUNDARY_FIXED);
-  }
-  return touches;
-}
-
 AuStatus fluid_prepare_pack(const Fluid *fluid, AuPack *pack) {
   if (!fluid->service.evolves) {
     return fill_kept_cells(fluid, pack);
   }
   AuStatus status = fluid->held != AU_NO_FIELD ? fill_held_table(fluid, pack) : AU_OK;
-  if (status == AU_OK && touches_fixed_side(pack)) {
+  if (status == AU_OK && au_pack_touches_any(pack, AU_BOUNDARY_FIXED)) {
     status = fill_kept_cells(fluid, pack);
     fluid_conserve_fixed_ghosts(fluid, pack);
   }

@@ -39,7 +39,7 @@ void fluid_conserve_fixed_ghosts(const Fluid *fluid, AuPack *pack) {
     for (int side = 0; side < 6; side++) {
       args.axis = side / 2;
       args.upper = side % 2;
-      if (fluid_touches(pack, args.axis, args.upper, AU_BOUNDARY_FIXED)) {
+      if (au_pack_touches(pack, args.axis, args.upper, AU_BOUNDARY_FIXED)) {
         au_launch(pack, &gas_conserve_ghosts_kernel, &args,
                   fluid_ghost_box(pack->grid, args.axis, args.upper));
       }

@@ -1,4 +1,5 @@
 /* What the problem says about radiation: the initial state, fixed ghosts, emission, held cells. */
+#include "core/mesh/boundary.h"
 #include "plugins/physics/radiation/radiation.h"
 #include "plugins/physics/radiation/sites.h"
 #include "plugins/physics/radiation/vectors.h"
@@ -74,13 +75,15 @@ static bool held_intensity(const Radiation *self, const AuPoint *point, double *
          initial_intensity(self, point, intensity);
 }
 
-/* A mapped field that is being filled from the problem. */
+/* A field that is being filled from the problem. */
 typedef struct {
   const Radiation *self;
   const AuPack *pack;
   BinSource source;
-  bool marks; /* the component after the bins says where there is something */
-  AuField field;
+  bool marks;        /* the component after the bins says where there is something */
+  bool fixed_ghosts; /* these, in all registers, in place of the interior */
+  int register_count;
+  AuField registers[AU_MAX_REGISTERS]; /* mapped, like the geometry */
   AuField geometry;
   double *bins;
   bool any;
@@ -107,44 +110,38 @@ static AuStatus fill_cell(Filling *filling, AuCell cell) {
                               filling->bins[n], point.x[0], point.x[1], point.x[2]);
     }
     const double killing = point.lapse - au_dot3(shift, self->service.angles.bins[n].direction);
-    *au_address(filling->field, cell, n) = killing * filling->bins[n];
+    for (int r = 0; r < filling->register_count; r++) {
+      *au_address(filling->registers[r], cell, n) = killing * filling->bins[n];
+    }
   }
   if (filling->marks) {
-    *au_address(filling->field, cell, self->bin_count) = 1.0;
+    *au_address(filling->registers[0], cell, self->bin_count) = 1.0;
   }
   filling->any = true;
   return AU_OK;
 }
 
-/* Whether the cell lies beyond a fixed boundary of the domain. */
-static bool is_fixed_ghost(const AuPack *pack, AuCell cell) {
-  for (int axis = 0; axis < 3; axis++) {
-    const int index = au_index(cell, axis);
-    const int upper = index >= pack->grid->block[axis];
-    if ((index < 0 || upper) && pack->sides[cell.block][axis][upper] == AU_SIDE_BOUNDARY &&
-        pack->grid->axes[axis].boundary[upper] == AU_BOUNDARY_FIXED) {
-      return true;
-    }
-  }
-  return false;
-}
-
-/* Fills the interior or else the fixed ghosts. */
-static AuStatus fill_field(Filling *filling, AuField field, bool ghosts) {
+static AuStatus fill_field(Filling *filling, AuFieldId id) {
   const AuPack *pack = filling->pack;
+  const bool ghosts = filling->fixed_ghosts;
   const AuField geometry = au_field(pack, filling->self->spacetime->cells);
   filling->geometry = au_field_map(pack, geometry, AU_READ);
-  filling->field = au_field_map(pack, field, AU_WRITE);
+  filling->register_count = ghosts ? au_sim_registers(filling->self->sim) : 1;
+  for (int r = 0; r < filling->register_count; r++) {
+    filling->registers[r] = au_field_map(pack, au_field_register(pack, id, r), AU_WRITE);
+  }
   filling->bins = AU_NEW(double, filling->self->bin_count);
   const AuBox box = au_block_box(pack->grid, ghosts ? AU_ALL_GHOSTS : 0);
   AuStatus status = AU_OK;
   AU_FOR_CELLS (cell, pack, box) {
-    if (status == AU_OK && (!ghosts || is_fixed_ghost(pack, cell))) {
+    if (status == AU_OK && (!ghosts || au_is_beyond_any(pack, cell, AU_BOUNDARY_FIXED))) {
       status = fill_cell(filling, cell);
     }
   }
   free(filling->bins);
-  au_field_unmap(pack, field, AU_WRITE, filling->field);
+  for (int r = 0; r < filling->register_count; r++) {
+    au_field_unmap(pack, au_field_register(pack, id, r), AU_WRITE, filling->registers[r]);
+  }
   au_field_unmap(pack, geometry, AU_READ, filling->geometry);
   return status;
 }
@@ -154,20 +151,11 @@ static AuStatus fill_table(const Radiation *self, AuPack *pack, AuFieldId id, Bi
     return AU_OK;
   }
   Filling filling = {.self = self, .pack = pack, .source = source, .marks = true};
-  const AuStatus status = fill_field(&filling, au_field(pack, id), false);
+  const AuStatus status = fill_field(&filling, id);
   if (!filling.any) {
     au_pack_release_field(pack, id, 0);
   }
   return status;
-}
-
-static bool touches_fixed_boundary(const AuPack *pack) {
-  bool touches = false;
-  for (int side = 0; side < 6; side++) {
-    touches = touches || (pack->grid->axes[side / 2].boundary[side % 2] == AU_BOUNDARY_FIXED &&
-                          au_pack_has_side(pack, side / 2, side % 2, AU_SIDE_BOUNDARY));
-  }
-  return touches;
 }
 
 AuStatus radiation_fill_from_problem(const Radiation *self, AuPack *pack) {
@@ -175,15 +163,15 @@ AuStatus radiation_fill_from_problem(const Radiation *self, AuPack *pack) {
   if (status == AU_OK) {
     status = fill_table(self, pack, self->held, held_intensity);
   }
-  const int registers = touches_fixed_boundary(pack) ? au_sim_registers(self->sim) : 0;
-  for (int n = 0; status == AU_OK && n < registers; n++) {
-    Filling filling = {.self = self, .pack = pack, .source = initial_intensity};
-    status = fill_field(&filling, au_field_register(pack, self->intensity, n), true);
+  if (status == AU_OK && au_pack_touches_any(pack, AU_BOUNDARY_FIXED)) {
+    Filling filling = {
+        .self = self, .pack = pack, .source = initial_intensity, .fixed_ghosts = true};
+    status = fill_field(&filling, self->intensity);
   }
   return status;
 }
 
 AuStatus radiation_initialise_pack(void *context, AuPack *pack) {
   Filling filling = {.self = context, .pack = pack, .source = initial_intensity};
-  return fill_field(&filling, au_field(pack, filling.self->intensity), false);
+  return fill_field(&filling, filling.self->intensity);
 }

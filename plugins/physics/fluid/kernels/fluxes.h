@@ -150,8 +150,8 @@ AU_FUNCTION void prefetch_face(const GasFluxArgs *args, GasLaw law, AuCell face)
   if (law.magnetic) {
     au_prefetch(args->field, face, 3);
     au_prefetch(args->face_emf, face, FACE_EMF_COMPONENTS);
-    prefetch_component(args->cells, face, GEOMETRY_WIDTH + axis_after(args->axis, 1));
-    prefetch_component(args->cells, face, GEOMETRY_WIDTH + axis_after(args->axis, 2));
+    au_prefetch_component(args->cells, face, GEOMETRY_WIDTH + axis_after(args->axis, 1));
+    au_prefetch_component(args->cells, face, GEOMETRY_WIDTH + axis_after(args->axis, 2));
   }
 }
 

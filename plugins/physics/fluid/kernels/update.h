@@ -54,7 +54,8 @@ AU_FUNCTION Stress stress_of(GasLaw law, const Metric *metric, const Primitive *
 }
 
 AU_FUNCTION AuReal lapse_times_area(AuField faces, AuCell face) {
-  return get_streaming(faces, face, GEOMETRY_LAPSE) * get_streaming(faces, face, GEOMETRY_MEASURE);
+  return au_get_streaming(faces, face, GEOMETRY_LAPSE) *
+         au_get_streaming(faces, face, GEOMETRY_MEASURE);
 }
 
 /* The force on a whole cell along `axis`. The part of the pressure, p d_j sqrt(-g), is taken from
@@ -63,7 +64,8 @@ AU_FUNCTION AuReal geometric_force(const GasTerms *terms, const Stress *stress, 
                                    int axis) {
   AuReal per_volume = au_real(0.0);
   for (int n = 0; n < GRADIENT_COMPONENTS; n++) {
-    per_volume = au_fma(stress->of[n], get_streaming(terms->gradients[axis], cell, n), per_volume);
+    per_volume =
+        au_fma(stress->of[n], au_get_streaming(terms->gradients[axis], cell, n), per_volume);
   }
   const AuReal flare = lapse_times_area(terms->faces[axis], au_shift(cell, axis, 1)) -
                        lapse_times_area(terms->faces[axis], cell);
@@ -93,7 +95,7 @@ AU_FUNCTION Conserved advanced_gas(const GasTerms *terms, const GasStage *stage,
   for (int axis = 0; axis < 3; axis++) {
     for (int n = 0; stage->active[axis] && n < CONSERVED_COMPONENTS; n++) {
       gain.of[n] += au_get(terms->flux[axis], cell, n) -
-                    get_streaming(terms->flux[axis], au_shift(cell, axis, 1), n);
+                    au_get_streaming(terms->flux[axis], au_shift(cell, axis, 1), n);
     }
   }
   if (is_curved(stage)) {

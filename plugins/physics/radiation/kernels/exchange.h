@@ -65,6 +65,8 @@ AU_FUNCTION AuMask call_coupling(const ExchangeArgs *args, const AuCouplingModel
       .B = {(const double *)own->B, (const double *)(own->B + 1), (const double *)(own->B + 2)},
       .dt = (const double *)&own->dt,
       .opaque_rho = (const double *)&own->opaque_rho,
+      .opacity = {(const double *)&own->opacity.absorption, (const double *)&own->opacity.planck,
+                  (const double *)&own->opacity.scattering, (const double *)&own->opacity.clamped},
       .intensity = cell->intensity,
       .stride = cell->stride,
       .failed = (double *)&padded.failed};
@@ -165,16 +167,18 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
   const LocalGas gas = local_gas(&args->matter_fields, &args->matter, &frame, cell);
   const AuReal cut = cut_below(&args->fields, &args->repair, &frame, cell);
   const AuMask real_gas = au_is_finite(cut);
+  const AuOpacityLanes opacity = local_opacity(&args->matter_fields, &args->matter, &gas, cell);
   const AuCouplingCell state = {gas.rho,
                                 gas.pgas,
                                 {gas.u[0], gas.u[1], gas.u[2]},
                                 {gas.B[0], gas.B[1], gas.B[2]},
                                 au_select(real_gas, frame.lapse * args->dt, 0.0),
                                 gas.opaque_rho,
+                                opacity,
                                 au_address(args->fields.intensity, cell, 0),
                                 args->fields.intensity.component_stride,
                                 cell.count};
-  const AuOpacityLanes opacity = local_opacity(&args->matter_fields, &args->matter, &gas, cell);
+
   if (args->gas_evolves) {
     repay_heat(args, cell, (opacity.absorption + opacity.scattering) * frame.lapse * args->dt);
   }

@@ -1,5 +1,4 @@
-/* What outputs show of the intensities: moments in three frames, totals, and the bins themselves.
- */
+/* What outputs show of the intensities: moments in three frames, totals, and the bins. */
 #ifndef PLUGINS_PHYSICS_RADIATION_KERNELS_MOMENTS_H
 #define PLUGINS_PHYSICS_RADIATION_KERNELS_MOMENTS_H
 
