@@ -109,6 +109,27 @@ def test_a_plugin_that_fails_without_a_reason_stops_the_run(tmp_path):
     assert done.returncode == 1 and "gave no reason" in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "status", "words"),
+    [
+        ("angles", ".prepare = prepare", "0", 2, "gives no valid grid"),
+        ("angles", "  return AU_OK;", "grid->edge_count = -1; return AU_OK;", 2, "no valid grid"),
+        ("opacity", ".scattering = 0", ".scattering = -1e-3", 1, "negative or not finite"),
+        ("opacity", ".planck = alpha", ".planck = NAN", 1, "negative or not finite"),
+        ("coupling", "(1 + depth)", "(0 * depth)", 1, "the coupling plugin made the intensity"),
+    ],
+)
+def test_a_plugin_with_unusable_results_stops_the_run(kind, old, new, status, words, tmp_path):
+    source = (TEMPLATES / f"{kind}.c").read_text()
+    assert old in source
+    build(source.replace(old, new), tmp_path / "mine.so")
+    config = tmp_path / "mine.json"
+    config.write_text((TEMPLATES / f"{kind}.json").read_text().replace("@NAME@", "mine"))
+    done = harness.aureole("run", config, "--out", tmp_path / "out")
+    assert done.returncode == status
+    assert words in done.stderr
+
+
 @pytest.mark.parametrize("kind", scaffold.KINDS)
 def test_a_plugin_of_the_first_release_still_runs(kind, run, tmp_path):
     """The same source, built with the frozen headers and with today's, gives the same run."""

@@ -31,8 +31,7 @@ static const AuOption region_options[] = {
 
 static const AuOption adaptive_options[] = {
     AU_TEXT(AuAdaptiveOptions, criterion,
-            .help = "What to follow: density, pressure, radiation_energy, or problem for the "
-                    "problem's own flag"),
+            .help = "What to follow: one of the indicators in docs/refinement.md"),
     AU_NUMBER(AuAdaptiveOptions, refine_above, .fallback = "0.1", .range = "(0, inf)",
               .help = "Refine a block in which neighbouring cells differ by more than this "
                       "fraction"),

@@ -12,6 +12,7 @@
 
 #include <aureole/plugin.h>
 
+/* Functions return this struct, so it never changes. */
 typedef struct {
   double lower;
   double upper;
@@ -47,6 +48,8 @@ typedef struct {
 
 /* Put this last, under #ifndef AU_DEVICE: AU_RECONSTRUCTION_PLUGIN(.name = ..., .help = ...); */
 #define AU_RECONSTRUCTION_PLUGIN(...)                                                              \
+  _Static_assert(AU_STENCIL_RADIUS >= 0 && AU_STENCIL_RADIUS <= AU_MAX_STENCIL_RADIUS,             \
+                 "AU_STENCIL_RADIUS is out of range");                                             \
   AU_DEFINE_RECONSTRUCT_ROW                                                                        \
   AU_EMBED(au_own_text, __FILE__);                                                                 \
   static const AuSource au_sources[] = {{__FILE__, au_own_text}, {0}};                             \

@@ -97,7 +97,8 @@ static void couple(void *context, AuPack *pack, const AuStage *stage) {
                              .lorentz_max = fluid->lorentz_max,
                              .gas_evolves = fluid->evolves,
                              .eddington_fix = self->options->eddington_fix,
-                             .fault = self->exchange_fault};
+                             .fault = self->exchange_fault,
+                             .opacity_fault = self->opacity_fault};
   au_launch(pack, &radiation_exchange_kernel, &args, au_block_box(pack->grid, 0));
 }
 
@@ -113,7 +114,10 @@ static void add_task(Radiation *self, AuTaskSpec task) {
 
 static void add_matter_tasks(Radiation *self) {
   self->exchange_fault = au_sim_add_fault(
-      self->sim, TASK_COUPLE, "the opacity or coupling plugin made the intensity not finite (NaN)");
+      self->sim, TASK_COUPLE, "the coupling plugin made the intensity not finite (NaN)");
+  self->opacity_fault =
+      au_sim_add_fault(self->sim, TASK_COUPLE,
+                       "the opacity plugin gave a coefficient that is negative or not finite");
   if (self->flux != FLUX_UPWIND) {
     const AuFieldSpec spec = {
         .name = "radiation.medium", .components = MEDIUM_COMPONENTS, .halo = MEDIUM_HALO};

@@ -54,7 +54,8 @@ static void refuse_if(Verdict *verdict, bool wrong, const char *key, const char 
 
 static bool is_valid_grid(const AuAngleGrid *grid) {
   double sphere = 0.0;
-  bool valid = grid->bin_count > 0 && grid->bins && (grid->edge_count == 0 || grid->edges);
+  bool valid = grid->bin_count > 0 && grid->bins &&
+               (grid->edge_count == 0 || (grid->edge_count > 0 && grid->edges));
   for (int n = 0; valid && n < grid->bin_count; n++) {
     const double *d = grid->bins[n].direction;
     valid = grid->bins[n].solid_angle > 0.0 && d[0] * d[0] + d[1] * d[1] + d[2] * d[2] < 1.0 + 1e-9;
@@ -72,14 +73,15 @@ static void check_angles(Radiation *self, Verdict *verdict) {
   const RadiationOptions *chosen = self->options;
   const AuAnglesInterface *calls = chosen->angles->interface;
   AuAngleGrid *grid = &self->service.angles;
-  if (calls->prepare(chosen->angles->self, &chosen->angles->host, grid) != AU_OK) {
+  if (calls->prepare &&
+      calls->prepare(chosen->angles->self, &chosen->angles->host, grid) != AU_OK) {
     verdict->status = AU_BAD_INPUT;
     return;
   }
   self->bin_count = grid->bin_count;
   refuse_if(verdict, !is_valid_grid(grid), "radiation.angles",
-            "gives no valid grid: it needs directions no longer than 1, positive solid angles that "
-            "sum to 4 pi, and edges between its own bins");
+            "gives no valid grid: its `prepare` must give directions no longer than 1, positive "
+            "solid angles that sum to 4 pi, and edges between its own bins");
   refuse_if(verdict, chosen->angular_reconstruction == ANGULAR_PLM && !grid->supports_plm,
             "radiation.angular_reconstruction",
             "\"plm\" needs lines of bins, as \"latlong\" has with an even n_psi");

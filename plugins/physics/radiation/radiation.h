@@ -62,6 +62,7 @@ typedef struct {
   AuFieldId ledger;
   int transport_fault;
   int exchange_fault;
+  int opacity_fault;
 
   /* For outputs. */
   struct StressProbe *stress_probes;

@@ -29,6 +29,7 @@ typedef struct {
   AuFlag gas_evolves;
   AuFlag eddington_fix;
   int fault;
+  int opacity_fault;
 } ExchangeArgs;
 
 AU_FUNCTION AuCouplingModel coupling_model(const ExchangeArgs *args) {
@@ -161,6 +162,11 @@ AU_FUNCTION void repay_heat(const ExchangeArgs *args, AuCell cell, AuReal depth)
   book(fields, &args->repair, cell, LEDGER_FLOORS, -share * energy);
 }
 
+AU_FUNCTION AuMask is_physical(const AuOpacityLanes *opacity) {
+  return au_is_finite(opacity->absorption + opacity->planck + opacity->scattering) &
+         (au_min(opacity->absorption, au_min(opacity->planck, opacity->scattering)) >= 0.0);
+}
+
 AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingModel *model,
                                   AuCell cell) {
   const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
@@ -168,6 +174,7 @@ AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingMode
   const AuReal cut = cut_below(&args->fields, &args->repair, &frame, cell);
   const AuMask real_gas = au_is_finite(cut);
   const AuOpacityLanes opacity = local_opacity(&args->matter_fields, &args->matter, &gas, cell);
+  au_raise(args->fields.alarm, cell, au_not(is_physical(&opacity)), args->opacity_fault);
   const AuCouplingCell state = {gas.rho,
                                 gas.pgas,
                                 {gas.u[0], gas.u[1], gas.u[2]},

@@ -24,13 +24,12 @@ AU_FUNCTION AuReal mean_intensity(const AuCouplingModel *model, const AuCoupling
   return energy / sphere;
 }
 
-/* Sets the new intensities; the host gives the gas what they lost. Returns the cells that failed.
- */
+/* Sets the new intensities; the host gives the gas what they lost. Returns the failures. */
 AU_FUNCTION AuMask au_couple(AU_GLOBAL const void *self, const AuCouplingModel *model,
                              const AuCouplingCell *cell) {
   (void)self;
   const AuReal T = cell->pgas / cell->rho;
-  const AuOpacityLanes alpha = au_cell_opacity(model, cell->lanes, cell->opaque_rho, T);
+  const AuOpacityLanes alpha = cell->opacity;
   const AuReal cooling = alpha.planck * model->a_rad * T * T * T * T;
   const AuReal emission = cooling / (4 * AU_PI) + alpha.scattering * mean_intensity(model, cell);
   for (int bin = 0; bin < model->bin_count; bin++) {

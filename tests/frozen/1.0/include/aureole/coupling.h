@@ -35,25 +35,27 @@ typedef struct {
 #endif
 } AuCouplingModel;
 
-/* The state before the exchange. Lanes from `lanes` on hold no cell: they may be anything. */
-typedef struct {
-  AuReal rho;
-  AuReal pgas;
-  AuReal u[3];       /* spatial part of the four-velocity */
-  AuReal B[3];       /* magnetic field seen by the tetrad's observer; the exchange leaves it */
-  AuReal dt;         /* the step on that observer's clock */
-  AuReal opaque_rho; /* the density that the opacity sees: rho less the floor material */
-  AU_GLOBAL double *intensity; /* use au_intensity and au_set_intensity */
-  AuInteger stride;
-  int lanes;
-} AuCouplingCell;
-
+/* An AuOpacity in each lane. */
 typedef struct {
   AuReal absorption;
   AuReal planck;
   AuReal scattering;
   AuReal clamped;
 } AuOpacityLanes;
+
+/* The state before the exchange. Lanes from `lanes` on hold no cell: they may be anything. */
+typedef struct {
+  AuReal rho;
+  AuReal pgas;
+  AuReal u[3];            /* spatial part of the four-velocity */
+  AuReal B[3];            /* magnetic field seen by the tetrad's observer; the exchange leaves it */
+  AuReal dt;              /* the step on that observer's clock */
+  AuReal opaque_rho;      /* the density that the opacity sees: rho less the floor material */
+  AuOpacityLanes opacity; /* at opaque_rho and the temperature pgas / rho */
+  AU_GLOBAL double *intensity; /* use au_intensity and au_set_intensity */
+  AuInteger stride;
+  int lanes;
+} AuCouplingCell;
 
 AU_FUNCTION AuReal au_intensity(const AuCouplingCell *cell, int bin) {
   return au_load(cell->intensity + bin * cell->stride);
@@ -76,7 +78,7 @@ AU_FUNCTION AuOpacityLanes au_cell_opacity(const AuCouplingModel *model, int lan
 
 #else
 
-/* The run's opacity in the first `lanes` lanes; zero in the others. */
+/* The run's opacity at another state, in the first `lanes` lanes; zero in the others. */
 AU_FUNCTION AuOpacityLanes au_cell_opacity(const AuCouplingModel *model, int lanes, AuReal rho,
                                            AuReal temperature) {
   const AuReal state[2] = {rho, temperature};
@@ -96,7 +98,8 @@ typedef struct {
   const double *B[3];
   const double *dt;
   const double *opaque_rho;
-  double *intensity; /* of bin n in cell i at [n * stride + i] */
+  const double *opacity[4]; /* in the order of AuOpacityLanes */
+  double *intensity;        /* of bin n in cell i at [n * stride + i] */
   AuInteger stride;
   double *failed; /* receives 1 or 0 */
 } AuCouplingRow;
@@ -109,6 +112,8 @@ AU_FUNCTION AuCouplingCell au_coupling_cell(const AuCouplingRow *row, int i) {
       .B = {au_load(row->B[0] + i), au_load(row->B[1] + i), au_load(row->B[2] + i)},
       .dt = au_load(row->dt + i),
       .opaque_rho = au_load(row->opaque_rho + i),
+      .opacity = {au_load(row->opacity[0] + i), au_load(row->opacity[1] + i),
+                  au_load(row->opacity[2] + i), au_load(row->opacity[3] + i)},
       .intensity = row->intensity + i,
       .stride = row->stride,
       .lanes = row->count - i < AU_LANES ? row->count - i : AU_LANES};

@@ -25,6 +25,7 @@ typedef int AuMask;
 #define au_select(mask, yes, no) ((mask) ? au_real(yes) : au_real(no))
 #define au_not(mask) (!(mask))
 #define au_any(mask) (mask)
+#define au_has_sign_bit(x) (as_long(x) < 0)
 #define au_sqrt(x) sqrt(x)
 #define au_abs(x) fabs(x)
 #define au_fma(a, b, c) fma(au_real(a), au_real(b), au_real(c))
@@ -94,6 +95,11 @@ AU_FUNCTION AuMask au_not(AuMask mask) {
 
 AU_FUNCTION AuReal au_lanes_select(AuMask mask, AuReal yes, AuReal no) {
   return (AuReal)((mask & (AuMask)yes) | (~mask & (AuMask)no));
+}
+
+/* x < 0, but true for -0 as well. au_select needs no comparison for this. */
+AU_FUNCTION AuMask au_has_sign_bit(AuReal x) {
+  return (AuMask)x < 0;
 }
 
 AU_FUNCTION AuReal au_abs(AuReal x) {

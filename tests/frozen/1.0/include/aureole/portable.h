@@ -27,8 +27,7 @@ typedef ulong AuText;
 #define AU_GLOBAL
 /* Starts the definition of a function that runs on both back ends. */
 #define AU_FUNCTION static inline __attribute__((always_inline, unused))
-/* Before a short, hot loop of fixed length. Some OpenCL compilers unroll only when they are told.
- */
+/* Before a short, hot loop of fixed length: some OpenCL compilers unroll only when told. */
 #define AU_DEVICE_UNROLL
 typedef int64_t AuInteger;
 /* UTF-8 text. On a device it only keeps its place in a struct. */
