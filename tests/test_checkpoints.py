@@ -189,6 +189,13 @@ def spoil_names(path):
     path.write_bytes(path.read_bytes().replace(b"ledger.mass_floors", b"ledger.mass_floorz"))
 
 
+def excuse_hdf5(folder):
+    """For LeakSanitizer: HDF5 1.10 leaks a piece of metadata whose checksum is wrong."""
+    known = (harness.ROOT / "tests" / "leaks_of_libraries.txt").read_text()
+    (folder / "leaks.txt").write_text(known + "leak:libhdf5\n")
+    return {"LSAN_OPTIONS": f"suppressions='{folder}/leaks.txt'"}
+
+
 def zero_metadata(path):
     with path.open("r+b") as file:
         file.seek(60)
@@ -208,7 +215,7 @@ def zero_metadata(path):
 )
 def test_a_damaged_checkpoint_is_named_and_passed_over(damage, reason, ranks, copy, unbroken):
     damage(copy / "checkpoint.00004.h5")
-    log = resume(copy, ranks=ranks)
+    log = resume(copy, ranks=ranks, env=excuse_hdf5(copy.parent) if damage is zero_metadata else {})
     assert log.count("checkpoint.00004.h5") == 1
     assert reason in log
     assert "Resuming from " + str(copy / "checkpoint.00003.h5") in log

@@ -49,15 +49,14 @@ static void require_fixed_point(const char *resolved, bool real) {
 static void try_text(char *text, bool real) {
   AuError error = {0};
   AuConfig *config = au_config_parse(strsep(&text, "\f"), "input", "/folder", &error);
+  bool understood = config != NULL;
   while (config && text) {
-    au_config_set(config, strsep(&text, "\f"));
+    understood &= au_config_set(config, strsep(&text, "\f")) == AU_OK;
   }
-  if (config && error.status == AU_OK) {
-    AU_REQUIRE(bind_to_tables(config, real) == error.status);
-    if (error.status == AU_OK) {
-      require_fixed_point(au_config_resolved(config), real);
-      au_config_check_frozen(config, "{\"spare\": {\"size\": 1}, \"metric\": {}, \"mesh\": 1}");
-    }
+  /* As in the program, binding goes ahead after a duplicate key, to find further mistakes. */
+  if (understood && bind_to_tables(config, real) == AU_OK && error.status == AU_OK) {
+    require_fixed_point(au_config_resolved(config), real);
+    au_config_check_frozen(config, "{\"spare\": {\"size\": 1}, \"metric\": {}, \"mesh\": 1}");
   } else {
     AU_REQUIRE(error.status == AU_BAD_INPUT && error.text);
   }
