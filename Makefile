@@ -3,7 +3,7 @@
 
 BUILD = build$(if $(SANITIZE),-sanitize)
 ARCH = native
-OPTIMISE = $(if $(SANITIZE),-O1,-O3) -g1
+OPTIMISE = $(if $(SANITIZE),-O2,-O3) -g1
 VERSION := $(shell sed -n 's/.*AU_VERSION "\(.*\)"/\1/p' core/base/version.h)
 
 # Each library's flags come from pkg-config, or else from its compiler wrapper.
