@@ -19,6 +19,8 @@ from pathlib import Path
 Usage = dict[str, tuple[int, int]]
 
 AMD = ["-target", "amdgcn-amd-amdhsa", "-mcpu=gfx90a", "-nogpulib"]
+# Or else each call of OpenCL's own functions counts as 16 kB of scratch where libclc is missing.
+AMD += ["-mllvm", "-amdgpu-assume-external-call-stack-size=0"]
 NVIDIA = ["-target", "nvptx64-nvidia-nvcl", "-march=sm_80"]
 LIBCLC = Path("/usr/lib/clc")
 
