@@ -37,7 +37,10 @@ def pytest_configure():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("LSAN_OPTIONS", f"suppressions='{SUPPRESSIONS}':print_suppressions=0")
     # A sanitizer's finding must not look like the program's own status 1.
-    os.environ.setdefault("ASAN_OPTIONS", "exitcode=99:verify_asan_link_order=0")
+    # Its guess at the bounds of a library's thread-local storage can crash the leak check.
+    os.environ.setdefault(
+        "ASAN_OPTIONS", "exitcode=99:verify_asan_link_order=0:intercept_tls_get_addr=0"
+    )
     os.environ.setdefault("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
 
 
