@@ -186,6 +186,9 @@ static AuStatus add_program(Composer *composer, const AuProgram *program, AuErro
 char *au_compose(const AuProgram *program, const AuSource *const *library, AuError *error) {
   Composer composer = {.library = library};
   au_string_append(&composer.text, "/* The program \"%s\". */\n", program->name);
+#ifdef AU_UNFUSED
+  au_string_append(&composer.text, "#define AU_UNFUSED 1\n");
+#endif
   const AuStatus status = add_program(&composer, program, error);
   free(composer.finished.items);
   if (status != AU_OK) {

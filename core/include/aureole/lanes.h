@@ -28,7 +28,11 @@ typedef int AuMask;
 #define au_has_sign_bit(x) (as_long(x) < 0)
 #define au_sqrt(x) sqrt(x)
 #define au_abs(x) fabs(x)
+#ifdef AU_UNFUSED
+#define au_fma(a, b, c) (au_real(a) * au_real(b) + au_real(c))
+#else
 #define au_fma(a, b, c) fma(au_real(a), au_real(b), au_real(c))
+#endif
 AU_FUNCTION AuReal au_min(AuReal a, AuReal b) {
   return a < b ? a : b;
 }
@@ -135,7 +139,13 @@ AU_FUNCTION AuReal au_lanes_max(AuReal a, AuReal b) {
 #define au_lanes_fma(a, b, c) ((AuReal)_mm512_fmadd_pd(a, b, c))
 #elif AU_LANES == 4 && defined(__FMA__)
 #define au_lanes_fma(a, b, c) __builtin_ia32_vfmaddpd256(a, b, c)
+#elif AU_LANES == 2 && (defined(__FP_FAST_FMA) || defined(__ARM_FEATURE_FMA))
+AU_FUNCTION AuReal au_lanes_fma(AuReal a, AuReal b, AuReal c) {
+  return (AuReal){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1])};
+}
 #else
+/* The host passes this on to a device, so that the two round alike. */
+#define AU_UNFUSED 1
 #define au_lanes_fma(a, b, c) ((a) * (b) + (c))
 #endif
 
