@@ -68,6 +68,17 @@ def test_the_estimate_counts_the_messages(run):
     assert extra == pytest.approx(2 * sent_in_two_stages, rel=0.01)
 
 
+def test_a_wider_stencil_of_the_gas_adds_no_ghosts_to_the_intensities(run):
+    """Two periodic blocks swap two faces, in two stages: of 2 layers, and 92 - 42 more angles."""
+    changes = {**cube(8), "mesh.x3.cells": 16, "mesh.block": [8, 8, 8], "output": {}}
+    changes |= {"time.max_steps": 1, "fluid.reconstruction": "ppm"}
+    fewer, more = (
+        run("bench_wave", {**changes, "radiation.angles.level": level}, ranks=2).summary["traffic"]
+        for level in (2, 3)
+    )
+    assert more["bytes_per_step"] - fewer["bytes_per_step"] == 2 * 2 * 2 * 8**2 * 50 * 8
+
+
 @unsanitized
 @pytest.mark.parametrize("room", [40e6, 70e6])
 def test_refinement_that_outgrows_the_memory_stops_the_run(run, tmp_path, room):

@@ -18,8 +18,8 @@ typedef struct {
 static AU_ARRAY(Range) free_ranges;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-static size_t round_up(size_t bytes, size_t unit) {
-  return (AU_MAX(bytes, 1) + unit - 1) / unit * unit;
+static size_t whole_lines(size_t bytes) {
+  return au_round_up(AU_MAX(bytes, 1), CACHE_LINE);
 }
 
 static Range whole_pages_in(Range range) {
@@ -66,7 +66,7 @@ static int join_neighbours(Range *range) {
 
 /* Returns the place of a new free range, or -1. */
 static int map_pages(size_t bytes) {
-  const size_t length = round_up(bytes, HUGE_PAGE) + HUGE_PAGE;
+  const size_t length = au_round_up(bytes, HUGE_PAGE) + HUGE_PAGE;
   char *mapped = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapped == MAP_FAILED) {
     return -1;
@@ -92,7 +92,7 @@ static int first_fit(size_t bytes) {
 /* From the top of a range, since the system puts the next mapping below, where it joins the rest.
  */
 void *au_huge_pages_take(size_t bytes) {
-  bytes = round_up(bytes, CACHE_LINE);
+  bytes = whole_lines(bytes);
   char *memory = NULL;
   pthread_mutex_lock(&lock);
   const int place = first_fit(bytes);
@@ -107,7 +107,7 @@ void *au_huge_pages_take(size_t bytes) {
 }
 
 void au_huge_pages_give_back(void *memory, size_t bytes) {
-  Range range = {memory, (char *)memory + round_up(bytes, CACHE_LINE)};
+  Range range = {memory, (char *)memory + whole_lines(bytes)};
   pthread_mutex_lock(&lock);
   const int place = join_neighbours(&range);
   const Range pages = whole_pages_in(range);

@@ -17,6 +17,10 @@ char *au_vformat(const char *format, va_list arguments) __attribute__((returns_n
 #define AU_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define AU_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+static inline size_t au_round_up(size_t value, size_t multiple) {
+  return (value + multiple - 1) / multiple * multiple;
+}
+
 /* A growing array, which starts zeroed. Appending may move `items`; the owner frees it. */
 #define AU_ARRAY(Type)                                                                             \
   struct {                                                                                         \

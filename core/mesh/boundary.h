@@ -4,6 +4,14 @@
 
 #include "core/mesh/field.h"
 
+static inline bool au_grid_has_boundary(const AuGrid *grid, AuBoundary kind) {
+  bool has = false;
+  for (int side = 0; side < 6; side++) {
+    has = has || grid->axes[side / 2].boundary[side % 2] == (int)kind;
+  }
+  return has;
+}
+
 /* Whether some block touches this side of the domain, and it is of that kind. */
 static inline bool au_pack_touches(const AuPack *pack, int axis, int upper, AuBoundary kind) {
   return pack->grid->axes[axis].boundary[upper] == (int)kind &&

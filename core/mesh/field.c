@@ -7,10 +7,6 @@
 /* Kernels read whole vectors, and stencils around them, past the last cell. */
 enum { TAIL = 3 * AU_MAX_LANES };
 
-static int64_t round_up(int64_t value, int multiple) {
-  return (value + multiple - 1) / multiple * multiple;
-}
-
 AuBox au_block_box(const AuGrid *grid, int halo) {
   AuBox box;
   for (int axis = 0; axis < 3; axis++) {
@@ -37,7 +33,8 @@ AuBox au_field_box(const AuGrid *grid, const AuFieldSpec *spec) {
  * more in traffic to memory than their alignment saves. */
 static int64_t pitch_of(AuBox box) {
   const int lanes = AU_LANES;
-  return round_up(box.upper[0] - box.lower[0], box.lower[0] < 0 && lanes > 4 ? 4 : lanes);
+  return (int64_t)au_round_up(box.upper[0] - box.lower[0],
+                              box.lower[0] < 0 && lanes > 4 ? 4 : lanes);
 }
 
 double au_field_block_size(const AuGrid *grid, const AuFieldSpec *spec) {
@@ -54,8 +51,8 @@ AuField au_field_layout(const AuGrid *grid, const AuFieldSpec *spec) {
   const int pitch = (int)pitch_of(box);
   const int row = pitch * spec->components;
   /* The first interior cell of every row is aligned as the pitch is. */
-  const int lead = (int)round_up(-box.lower[0], AU_MAX_LANES);
-  return (AuField){.block_stride = round_up(lead + row * rows * planes, AU_MAX_LANES),
+  const int lead = (int)au_round_up(-box.lower[0], AU_MAX_LANES);
+  return (AuField){.block_stride = (AuInteger)au_round_up(lead + row * rows * planes, AU_MAX_LANES),
                    .origin = lead - (box.lower[1] + box.lower[2] * rows) * row,
                    .component_stride = pitch,
                    .row_stride = rows > 1 ? row : 0,

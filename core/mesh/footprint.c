@@ -80,7 +80,8 @@ double au_seam_bytes(const AuTransferSpec *transfer, const AuFieldSpec *specs, c
   const bool ghosts = transfer->kind == AU_TRANSFER_GHOSTS;
   double values = 0.0;
   for (int n = 0; n < (ghosts ? transfer->field_count : 1); n++) {
-    values += specs[transfer->fields[n]].components * (ghosts ? grid->ghosts : 1);
+    const AuFieldSpec *spec = &specs[transfer->fields[n]];
+    values += spec->components * (ghosts ? -au_field_box(grid, spec).lower[0] : 1);
   }
   return 3 * values * grid->block[1] * grid->block[2] * sizeof(double);
 }

@@ -75,6 +75,8 @@ AuError *au_sim_error(const AuSim *sim);
 bool au_sim_uses_device(const AuSim *sim);
 /* Whether blocks may differ in level or step, so that the fluxes between them need refluxing. */
 bool au_sim_refluxes(const AuSim *sim);
+/* Whether the run is a stored state that takes no step. */
+bool au_sim_is_observed(const AuSim *sim);
 int au_sim_registers(const AuSim *sim);
 AuBackend *au_sim_backend(const AuSim *sim); /* from `start` on */
 AuMesh *au_sim_mesh(AuSim *sim);             /* from `initialise` on */
@@ -87,6 +89,8 @@ void au_sim_provide(AuSim *sim, const char *name, void *service);
 void *au_sim_service(const AuSim *sim, const char *name);
 
 AuFieldId au_sim_add_field(AuSim *sim, const AuFieldSpec *spec);
+/* Gives a field at least so many components, for a second use. */
+void au_sim_widen_field(AuSim *sim, AuFieldId id, int components);
 /* A field whose contents last for one task. On the CPU each thread has one, for all its packs. */
 typedef struct AuWorkspace AuWorkspace;
 AuWorkspace *au_sim_add_workspace(AuSim *sim, const AuFieldSpec *spec);

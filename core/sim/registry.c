@@ -56,6 +56,11 @@ AuFieldId au_sim_add_field(AuSim *sim, const AuFieldSpec *spec) {
   return AU_APPEND(sim->offers.fields, *spec);
 }
 
+void au_sim_widen_field(AuSim *sim, AuFieldId id, int components) {
+  AuFieldSpec *spec = &sim->offers.fields.items[id];
+  spec->components = AU_MAX(spec->components, components);
+}
+
 void au_sim_set_measure(AuSim *sim, AuFieldId measure) {
   sim->measure = measure;
 }

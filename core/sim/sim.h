@@ -89,8 +89,6 @@ const AuMesh *au_sim_blocks(const AuSim *sim);
 const AuOffers *au_sim_offers(const AuSim *sim);
 const AuPosition *au_sim_position(const AuSim *sim);
 const AuFindings *au_sim_findings(const AuSim *sim);
-/* Whether it is a stored state that takes no step. */
-bool au_sim_is_observed(const AuSim *sim);
 
 /* --- A run's life ----------------------------------------------------------------------------- */
 

@@ -44,7 +44,6 @@ static void make_mirror_signs(Fluid *fluid) {
 /* Registers a field of the state, whose signs start at `first` in each side's two rows. Gas that
  * does not evolve is a table, so that no step need fill its ghosts. */
 static AuFieldId add_state(const Fluid *fluid, AuFieldSpec spec, int first) {
-  spec.halo = AU_ALL_GHOSTS;
   spec.role = fluid->service.evolves ? spec.role : AU_ROLE_TABLE;
   for (int axis = 0; axis < 3; axis++) {
     for (int upper = 0; upper < 2; upper++) {
@@ -59,6 +58,12 @@ static AuFieldId add_state(const Fluid *fluid, AuFieldSpec spec, int first) {
     }
   }
   return au_sim_add_field(fluid->sim, &spec);
+}
+
+/* A step needs no ghosts of the conserved variables. Prolongation does, and `fixed` sides set them.
+ */
+static int conserved_halo(const AuGrid *grid) {
+  return grid->multilevel || au_grid_has_boundary(grid, AU_BOUNDARY_FIXED) ? AU_ALL_GHOSTS : 0;
 }
 
 static AuFieldId add_scratch(const Fluid *fluid, bool needed, AuFieldSpec spec) {
@@ -80,9 +85,11 @@ static void add_scratch_fields(Fluid *fluid) {
 void fluid_add_fields(Fluid *fluid) {
   const int primitives = primitive_count(fluid);
   const int conserved_count = fluid->tracers.conserved_scalars + fluid->tracers.scalar_count;
-  const AuFieldSpec primitive = {"fluid.primitive", primitives, .role = AU_ROLE_CARRIED};
-  const AuFieldSpec conserved = {"fluid.conserved", conserved_count, .role = AU_ROLE_EVOLVED};
-  const AuFieldSpec field = {"fluid.field", 3, AU_AT_FACES, AU_ROLE_EVOLVED};
+  const AuFieldSpec primitive = {"fluid.primitive", primitives, .role = AU_ROLE_CARRIED,
+                                 .halo = AU_ALL_GHOSTS};
+  const AuFieldSpec conserved = {"fluid.conserved", conserved_count, .role = AU_ROLE_EVOLVED,
+                                 .halo = conserved_halo(fluid->grid)};
+  const AuFieldSpec field = {"fluid.field", 3, AU_AT_FACES, AU_ROLE_EVOLVED, AU_ALL_GHOSTS};
   const bool evolves = fluid->service.evolves;
   make_mirror_signs(fluid);
   fluid->service.primitive = add_state(fluid, primitive, 0);

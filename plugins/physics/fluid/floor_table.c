@@ -13,7 +13,7 @@ AuFieldId fluid_add_floor_table(const Fluid *fluid) {
   return au_sim_add_field(fluid->sim, &spec);
 }
 
-/* Nothing is steeper inside radius 1, where the laws would diverge. */
+/* The floors are constant inside radius 1, since their laws diverge at 0. */
 AuGas fluid_floors_at(const Fluid *fluid, double radius) {
   const FloorOptions *floors = &fluid->options->floors;
   AuGas least = {floors->rho, floors->pgas};

@@ -43,10 +43,13 @@ void fluid_recover_regridded(const Fluid *fluid, AuPack *pack) {
   recover(fluid, pack, &(AuStage){.target = 0, .ledger_weight = 1.0}, AFTER_REGRID);
 }
 
+/* FOFC's trial is used up before the recovery first writes the exchange, so they share a field. */
 void fluid_open_exchange(FluidService *service) {
   Fluid *fluid = (Fluid *)service;
   const AuFieldSpec spec = {.name = "fluid.exchange", .components = EXCHANGE_COMPONENTS};
-  fluid->service.exchange = au_sim_add_field(fluid->sim, &spec);
+  service->exchange =
+      fluid->trial == AU_NO_FIELD ? au_sim_add_field(fluid->sim, &spec) : fluid->trial;
+  au_sim_widen_field(fluid->sim, service->exchange, EXCHANGE_COMPONENTS);
 }
 
 void fluid_absorb(const FluidService *service, AuPack *pack, const AuStage *stage) {

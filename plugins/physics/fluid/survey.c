@@ -14,7 +14,7 @@ AuStatus survey_end(const Survey *survey) {
   return survey->status;
 }
 
-double survey_geometry(const Survey *survey, AuCell cell, int component) {
+static double survey_geometry(const Survey *survey, AuCell cell, int component) {
   return *au_address(survey->cells, cell, component);
 }
 

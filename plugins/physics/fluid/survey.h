@@ -14,7 +14,6 @@ typedef struct {
 Survey survey_begin(const Fluid *fluid, const AuPack *pack);
 AuStatus survey_end(const Survey *survey);
 
-double survey_geometry(const Survey *survey, AuCell cell, int component);
 /* Stores the gas at `origin` as the primitives of `cell` in a mapped field, and its passive
  * scalars from the component `first_scalar` on. */
 void survey_gas(Survey *survey, AuCell cell, AuCell origin, AuField field, int first_scalar);

@@ -7,11 +7,7 @@ AuTransferSpec fluid_edge_transfer(const Fluid *fluid) {
 
 /* Otherwise the blocks around an edge work out the same value from the same data. */
 static bool edges_may_differ(const Fluid *fluid) {
-  bool differ = au_sim_refluxes(fluid->sim);
-  for (int side = 0; side < 6; side++) {
-    differ |= fluid->grid->axes[side / 2].boundary[side % 2] == AU_BOUNDARY_AXIS;
-  }
-  return differ;
+  return au_sim_refluxes(fluid->sim) || au_grid_has_boundary(fluid->grid, AU_BOUNDARY_AXIS);
 }
 
 static void add_task_if(Fluid *fluid, bool needed, AuTaskSpec task) {

@@ -29,7 +29,7 @@ void fluid_add_workspace(Fluid *fluid) {
   describe(fluid, WORK_CELL_EMF, magnetic && grid->dimensions > 1,
            (AuFieldSpec){"fluid.cell_emf", 3, .halo = 1}, corrects);
   describe(fluid, WORK_DRIFT, fluid->splits_velocity,
-           (AuFieldSpec){"fluid.drift", DRIFT_COMPONENTS, .halo = AU_ALL_GHOSTS}, corrects);
+           (AuFieldSpec){"fluid.drift", DRIFT_COMPONENTS, .halo = AU_ALL_GHOSTS}, false);
   describe(fluid, WORK_AZIMUTHAL, fluid->crosses_pole,
            (AuFieldSpec){"fluid.azimuthal", 2, .halo = AU_ALL_GHOSTS}, false);
 }

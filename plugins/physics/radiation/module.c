@@ -1,4 +1,5 @@
 /* Radiation with the intensity discretised in angle (White et al. 2023): the module's life. */
+#include "core/mesh/boundary.h"
 #include "plugins/physics/radiation/group_coupling.h"
 
 #include <aureole/reconstruction.h>
@@ -27,21 +28,24 @@ static AuOpacity opacity_on_host(const RadiationService *service, double rho, do
 
 static void warn_of_radiation_inflow(const Radiation *self) {
   const AuGrid *grid = au_sim_grid(self->sim);
-  bool outflow = false;
-  for (int side = 0; side < 6; side++) {
-    outflow = outflow || grid->axes[side / 2].boundary[side % 2] == AU_BOUNDARY_OUTFLOW;
-  }
-  if (outflow && self->spacetime->traits.horizon > 0.0) {
-    au_note("an \"outflow\" boundary copies intensities, which lets light back in; near a hole, "
+  if (au_grid_has_boundary(grid, AU_BOUNDARY_OUTFLOW) && self->spacetime->traits.horizon > 0.0) {
+    au_note("an \"outflow\" boundary copies intensities, which lets radiation back in; near a "
+            "black hole, "
             "\"vacuum\" is safer");
   }
 }
 
-static AuStatus add_fields(Radiation *self) {
+/* The gas may need more layers of ghosts than the intensities' stencil, of this `reach`. Only a
+ * `problem` boundary fills them all. Prolongation takes two. */
+static int intensity_halo(const AuGrid *grid, int reach) {
+  return au_grid_has_boundary(grid, AU_BOUNDARY_PROBLEM) ? AU_ALL_GHOSTS : AU_MAX(reach, 2);
+}
+
+static AuStatus add_fields(Radiation *self, int reach) {
   AuFieldSpec spec = {.name = "radiation.intensity",
                       .components = self->component_count,
                       .role = AU_ROLE_EVOLVED,
-                      .halo = AU_ALL_GHOSTS};
+                      .halo = intensity_halo(au_sim_grid(self->sim), reach)};
   const AuStatus status = radiation_boundary_rules(self, spec.boundary);
   self->intensity = self->service.intensity = au_sim_add_field(self->sim, &spec);
   self->ledger = self->service.ledger =
@@ -73,7 +77,7 @@ static AuStatus configure(void *instance, AuSim *sim) {
   au_sim_provide(sim, "radiation", &self->service);
   radiation_add_probes(self);
   radiation_add_group_probes(self);
-  return add_fields(self);
+  return add_fields(self, reach);
 }
 
 static AuStatus connect(void *instance, AuSim *sim) {

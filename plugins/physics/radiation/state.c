@@ -214,7 +214,7 @@ static AuStatus fill_field(Filling *filling, AuFieldId id) {
   }
   filling->bins = AU_NEW(double, filling->self->bin_count);
   filling->shares = AU_NEW(double, filling->self->groups.count);
-  const AuBox box = au_block_box(pack->grid, ghosts ? AU_ALL_GHOSTS : 0);
+  const AuBox box = au_block_box(pack->grid, ghosts ? pack->specs[id].halo : 0);
   AuStatus status = AU_OK;
   AU_FOR_CELLS (cell, pack, box) {
     if (status == AU_OK && (!ghosts || au_is_beyond_any(pack, cell, AU_BOUNDARY_FIXED))) {

@@ -85,19 +85,19 @@ AU_FUNCTION Metric cycled_metric(AuField table, AuCell cell, int axis) {
   return metric;
 }
 
-/* A cell's average, cycled. */
+/* A cell's average, cycled. It finds the drift anew, whose workspace does not last until FOFC. */
 AU_FUNCTION FaceState cycled_average(const GasFluxArgs *args, GasLaw law, AuCell cell) {
   FaceState state = {primitive_load(args->primitive, cell, 0), au_real(0.0), au_real(0.0)};
   for (int a = 0; a < 3; a++) {
     const int along = axis_after(args->axis, a);
-    state.gas.u[a] = args->splits ? au_get(args->drift, cell, DRIFT_U + along)
-                                  : au_get(args->primitive, cell, PRIMITIVE_U + along);
+    state.gas.u[a] = au_get(args->primitive, cell, PRIMITIVE_U + along);
     if (law.magnetic) {
       state.gas.B[a] = au_get(args->primitive, cell, PRIMITIVE_B + along);
     }
   }
-  if (args->splits) {
-    state.parallel = au_get(args->drift, cell, DRIFT_PARALLEL);
+  if (law.magnetic && args->splits) {
+    const Metric metric = cycled_metric(args->cells, cell, args->axis);
+    state.parallel = remove_parallel_velocity(law, &metric, au_live(cell), &state.gas);
   }
   if (args->tracers.has_entropy) {
     state.entropy = au_get(args->primitive, cell, args->tracers.entropy);
