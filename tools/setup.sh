@@ -186,7 +186,7 @@ install_for() {
   run) need_opencl && need_python run ;;
   test) need_opencl && need_python test && need_test_tools ;;
   lint) need_opencl && need_clang && need_lint_tools && { python_for lint >/dev/null || need_venv; } ;;
-  fuzz) need_clang ;;
+  fuzz) need_clang && need_python run ;;
   intel) need_venv ;;
   ci) need_opencl && need_test_tools && need_clang && need_lint_tools && need_venv && need_mpich ;;
   esac

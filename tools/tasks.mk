@@ -3,7 +3,7 @@
 define HELP
 make              build $(BUILD)/bin/aureole and its plugins (ARCH=x86-64-v3 for other machines)
 make run          run a small torus for about a minute, and draw it
-make test         run the tests (TESTS="-k name" for some; SANITIZE=1 under ASan and UBSan)
+make test         run the tests (TESTS="-k name" for some, "-m slow" for the rest; SANITIZE=1)
 make verify       compare with the paper's tests (CASE=name, QUICK=1, BACKEND=opencl)
 make bench        measure speed and memory (ATHENAK_WAVE, ATHENAK_TORUS or IPOLE=path to compare)
 make lint         check warnings, format, clang-tidy, ruff and mypy; `make format` formats
@@ -87,12 +87,18 @@ format:
 	@$(IN_PYTHON) lint -m ruff format
 
 # Each tests/fuzz/NAME.c is a libFuzzer target, which starts from the files of tests/fuzz/NAME/.
-FUZZ = $(basename $(notdir $(wildcard tests/fuzz/*.c)))
+# A tests/fuzz/NAME.py runs the whole program, which SANITIZE=1 makes stricter.
+FUZZ = $(basename $(notdir $(wildcard tests/fuzz/*.c tests/fuzz/*.py)))
+fuzzers_in = $(basename $(notdir $(wildcard $(FUZZ:%=tests/fuzz/%.$(1)))))
 FUZZ_SECONDS = 600
 fuzz:
+	$(foreach name,$(FUZZ),$(if $(wildcard tests/fuzz/$(name).*),,$(error tests/fuzz has no $(name))))
 	@$(SETUP) install fuzz
-	@$(MAKE) $(PARALLEL) all $(FUZZ:%=$(BUILD)/bin/fuzz_%)
-	@set -e; for name in $(FUZZ); do \
+	@$(MAKE) $(PARALLEL) all $(addprefix $(BUILD)/bin/fuzz_,$(call fuzzers_in,c))
+	@set -e; for name in $(call fuzzers_in,py); do \
+	  $(IN_PYTHON) run tests/fuzz/$$name.py $(FUZZ_SECONDS); \
+	done
+	@set -e; for name in $(call fuzzers_in,c); do \
 	  mkdir -p $(BUILD)/corpus/$$name; \
 	  $(BUILD)/bin/fuzz_$$name -max_total_time=$(FUZZ_SECONDS) -timeout=60 -max_len=8192 \
 	    -artifact_prefix=$(BUILD)/ $(BUILD)/corpus/$$name tests/fuzz/$$name/; \
