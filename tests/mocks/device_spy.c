@@ -10,6 +10,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <link.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -29,6 +30,7 @@ static struct {
   long compiled;
   long loaded;
   atomic_long allocations;
+  atomic_long host_fields;
 } counts;
 
 static struct {
@@ -72,6 +74,22 @@ static void count_allocation(void *caller) {
   counts.allocations += dl_iterate_phdr(is_ours, caller);
 }
 
+/* Where the code of au_huge_pages_take lies, in a process that has it. */
+static struct {
+  uintptr_t start;
+  size_t bytes;
+} pool;
+
+__attribute__((constructor)) static void find_pool(void) {
+  void *function = dlsym(RTLD_DEFAULT, "au_huge_pages_take");
+  Dl_info about;
+  const ElfW(Sym) *symbol = NULL;
+  if (function && dladdr1(function, &about, (void **)&symbol, RTLD_DL_SYMENT) && symbol) {
+    pool.start = (uintptr_t)function;
+    pool.bytes = symbol->st_size;
+  }
+}
+
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 void *calloc(size_t count, size_t size) {
   count_allocation(__builtin_return_address(0));
@@ -91,6 +109,14 @@ int posix_memalign(void **memory, size_t alignment, size_t size) {
 int vasprintf(char **text, const char *format, va_list arguments) {
   count_allocation(__builtin_return_address(0));
   return NEXT(vasprintf)(text, format, arguments);
+}
+
+/* The pool from which the CPU's fields come shows each request by taking its lock. */
+int pthread_mutex_lock(pthread_mutex_t *mutex) {
+  static __typeof__(pthread_mutex_lock) *next;
+  next = next ? next : NEXT(pthread_mutex_lock);
+  counts.host_fields += (uintptr_t)__builtin_return_address(0) - pool.start < pool.bytes;
+  return next(mutex);
 }
 
 cl_int clGetDeviceInfo(cl_device_id device, cl_device_info query, size_t room, void *value,
@@ -190,10 +216,10 @@ __attribute__((destructor)) static void report(void) {
     fprintf(file,
             "{\"bytes\": %ld, \"buffers\": %ld, \"blocking_bytes\": %ld, \"pinned_bytes\": %ld, "
             "\"launches_beside_copies\": %ld, \"compiled\": %ld, \"loaded\": %ld, "
-            "\"allocations\": %ld}\n",
+            "\"allocations\": %ld, \"host_fields\": %ld}\n",
             counts.bytes, counts.buffers, counts.blocking_bytes, counts.pinned_bytes,
-            counts.launches_beside_copies, counts.compiled, counts.loaded,
-            (long)counts.allocations);
+            counts.launches_beside_copies, counts.compiled, counts.loaded, (long)counts.allocations,
+            (long)counts.host_fields);
     fclose(file);
   }
 }

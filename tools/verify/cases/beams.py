@@ -93,7 +93,7 @@ def beams_curvilinear(trial: Trial) -> list[Row]:
 
 @case("A beam in snake coordinates")
 def beams_snake(trial: Trial) -> list[Row]:
-    """A straight beam on a sinuous grid. With the `coordinate` tetrad it must turn through the
+    """A straight beam on a sinuous grid. With the `coordinate` tetrad it must move through the
     angular grid, and spreads as it does; with the `cartesian` one it need not. The last row is the
     beam's width with MAPR over that with donor cells. The paper has 128² cells and 4842 angles;
     here the source and its cone are twice as wide, to span several cells and bins."""

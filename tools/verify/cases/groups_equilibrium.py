@@ -31,7 +31,7 @@ def groups_redshift(trial: Trial) -> list[Row]:
     return rows
 
 
-@case("Schwarzschild atmosphere")
+@case("Schwarzschild atmosphere in groups")
 def groups_atmosphere(trial: Trial) -> list[Row]:
     """The atmosphere must keep the Planck spectrum of its local temperature. The error is the
     largest relative one of any group in any cell, with edges from hν = 0.1 kT to 12 kT, and the

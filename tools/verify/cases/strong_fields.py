@@ -12,9 +12,20 @@ from verify.cases.torus_start import SPIN, spherical_geometry
 KERR = {"plugin": "kerr_schild", "spin": SPIN}
 
 
-def asymmetry(values: Array, *axes: int) -> float:
-    """The largest difference from a mirror image, over the largest value."""
-    return float(max(np.abs(values - np.flip(values, axis)).max() for axis in axes) / values.max())
+def asymmetry(done: harness.Run, *axes: int) -> float:
+    """The largest difference of the final density from a mirror image, over its largest change."""
+    start, end = done.snapshot(0)["rho"], done.snapshot()["rho"]
+    change = np.abs(end - start).max()
+    difference = max(np.abs(end - np.flip(end, axis)).max() for axis in axes)
+    return float(difference / change) if change > 0 else np.inf
+
+
+def fast_front(snapshot: Snapshot) -> float:
+    """Where on the positive x2 axis the field falls most steeply."""
+    column = snapshot["x1"].shape[1] // 2
+    x2, field = snapshot["x2"][column:, column], snapshot["Bcc1"][column:, column]
+    steepest = np.diff(field).argmin()
+    return float(x2[steepest : steepest + 2].mean())
 
 
 def square(cells: int) -> dict[str, Any]:
@@ -26,10 +37,12 @@ def square(cells: int) -> dict[str, Any]:
 def explosion(trial: Trial) -> list[Row]:
     """Komissarov's (1999) cylindrical explosion with B = 1, where β is 6e-5 outside, with the
     default settings. The energy that floors make is relative to the total. So is the debt, the sum
-    of all negative reserves, which is energy that the entropy has kept and the total has not.
+    of all negative reserves, which is energy that the entropy has kept and the total has not. The
+    fast wave sets out from the taper at r = 0.8 to 1, and crosses the field at 0.9999 c. Its front
+    is the steepest fall of the field, and the error is its distance in cells from r = 4.8 to 5.
     """
     cells = trial.size(64, 200)
-    done = trial.run("explosion", square(cells) | harness.snapshot_of("prim", "reserve"))
+    done = trial.run("explosion", square(cells) | harness.snapshot_of("prim", "B", "reserve"))
     end, history = done.snapshot(), done.history
     lorentz = np.sqrt(1 + end["vel1"] ** 2 + end["vel2"] ** 2)
     debt = np.maximum(-end["reserve"] * end["rho"] * lorentz, 0).mean() * 12**2
@@ -37,10 +50,12 @@ def explosion(trial: Trial) -> list[Row]:
         image = axes.pcolormesh(end["x1"], end["x2"], np.log10(end[name]))
         axes.figure.colorbar(image, ax=axes, label=f"log {name}")
     energy, size = history["gas_energy"][0], f"{cells}² cells"
+    stray = max(abs(fast_front(end) - 4.9) - 0.1, 0) * cells / 12
     return [
+        Row("fast front", stray, 2, size=size),
         Row("energy from floors", abs(history["gas_energy_floors"][-1]) / energy, 2e-3, size=size),
         Row("debt", debt / energy, 2e-3, size=size),
-        Row("asymmetry", asymmetry(end["rho"], 0, 1), 1e-13, size=size),
+        Row("asymmetry", asymmetry(done, 0, 1), 1e-13, size=size),
     ]
 
 
@@ -48,7 +63,7 @@ def explosion(trial: Trial) -> list[Row]:
 def mirror_symmetry(trial: Trial) -> list[Row]:
     """A magnetised blast in a periodic box, the explosion above, and an unperturbed torus keep the
     symmetry that they start with. The error is the largest difference of the density from its
-    mirror image, over the largest density.
+    mirror image, over the largest change of the density.
     """
     bump = {"width": 0.5, "pgas": 10}
     box = {
@@ -72,9 +87,9 @@ def mirror_symmetry(trial: Trial) -> list[Row]:
     for scheme in trial.size(("ppm",), ("dc", "plm", "ppm", "wenoz")):
         changes = {"fluid.reconstruction": scheme, **harness.snapshot_of("prim")}
         flat = [trial.run(box, changes), trial.run("explosion", changes | square(2 * cells))]
-        error = max(asymmetry(done.snapshot()["rho"], 0, 1) for done in flat)
+        error = max(asymmetry(done, 0, 1) for done in flat)
         rows.append(Row(f"{scheme}: blasts", error, 1e-13))
-        error = asymmetry(trial.run(torus, changes).snapshot()["rho"], 0)
+        error = asymmetry(trial.run(torus, changes), 0)
         rows.append(Row(f"{scheme}: torus", error, 1e-13, size=f"{3 * cells // 2}×{cells} cells"))
     return rows
 
