@@ -37,7 +37,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   AuStatus status = require_gas(host, setting);
   status |= require(host, setting->angles && setting->a_rad > 0, NULL,
                     "this problem needs `radiation`, with `a_rad` or `units`");
-  status |= au_require_hole(host, setting);
+  status |= au_require_black_hole(host, setting);
   status |= require_no_spin(host, setting);
   return status | require(host, au_is_spherical(setting) && setting->lower[0] > 2, NULL,
                           "this problem needs a spherical mesh that starts outside the horizon");

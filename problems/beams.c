@@ -75,8 +75,7 @@ static bool cone_axis(const Source *source, const AuPoint *point, double axis[3]
 
 /* A bin on the very edge of the cone counts as inside, whatever the round-off. */
 static bool in_cone(const Source *source, const double axis[3], const AuAngleBin *bin) {
-  const double cosine =
-      au_dot3(axis, bin->direction) / sqrt(au_dot3(bin->direction, bin->direction));
+  const double cosine = au_dot3(axis, bin->direction) / au_norm3(bin->direction);
   return cosine >= cos(source->half_angle * AU_PI / 180) - 1e-9;
 }
 
@@ -93,7 +92,7 @@ static AuStatus check_cone(const Beams *self, const AuHost *host, size_t number)
     return AU_OK; /* on a polar axis there is no tetrad to check against */
   }
   if (!cone_axis(source, center, axis)) {
-    return host->refuse(host, key, "no light at its `center` can move along its `direction`");
+    return host->refuse(host, key, "no ray at its `center` can move along its `direction`");
   }
   for (int n = 0; n < self->setting->angles->bin_count; n++) {
     if (in_cone(source, axis, &self->setting->angles->bins[n])) {

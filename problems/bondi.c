@@ -73,7 +73,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   AuStatus status = require_gas(host, setting);
   status |=
       allow_with(host, "pressure_ratio", self->pressure_ratio > 0, setting->angles, "radiation");
-  status |= au_require_hole(host, setting);
+  status |= au_require_black_hole(host, setting);
   status |= require_no_spin(host, setting);
   status |= allow_with(host, "magnetization", self->magnetization > 0, setting->magnetic,
                        "fluid.magnetic");
@@ -90,9 +90,10 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   self->sonic_temperature = n / ((n + 1) * (2 * self->r_sonic - n - 3));
   self->bernoulli = bernoulli(self, self->r_sonic, self->sonic_speed);
   if (self->bernoulli <= 1) { /* only where gamma exceeds 5/3 */
-    return host->refuse(host, "r_sonic",
-                        "is too large for this `fluid.gamma`: the gas would be bound to the hole, "
-                        "and could not have come from far away");
+    return host->refuse(
+        host, "r_sonic",
+        "is too large for this `fluid.gamma`: the gas would be bound to the black hole, "
+        "and could not have come from far away");
   }
   self->monopole = sqrt(self->magnetization * self->rho_sonic) * self->r_sonic * self->r_sonic;
   traits->uniform_field[0] = setting->active[1] ? 0 : self->monopole;

@@ -35,6 +35,10 @@ static inline AuStatus require_gas(const AuHost *host, const AuSetting *setting)
   return require(host, setting->has_gas, NULL, "this problem needs a `fluid` section");
 }
 
+static inline AuStatus require_field(const AuHost *host, const AuSetting *setting) {
+  return require(host, setting->magnetic, NULL, "this problem needs `fluid.magnetic`");
+}
+
 static inline AuStatus require_radiation(const AuHost *host, const AuSetting *setting) {
   return require(host, setting->angles, NULL, "this problem needs a `radiation` section");
 }
@@ -44,7 +48,8 @@ static inline AuStatus require_no_radiation(const AuHost *host, const AuSetting 
 }
 
 static inline AuStatus require_no_spin(const AuHost *host, const AuSetting *setting) {
-  return require(host, setting->metric->spin == 0, NULL, "this problem needs a hole without spin");
+  return require(host, setting->metric->spin == 0, NULL,
+                 "this problem needs a black hole without spin");
 }
 
 static inline AuStatus require_minkowski(const AuHost *host, const AuSetting *setting) {

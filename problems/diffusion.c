@@ -76,7 +76,7 @@ static void radiation(const void *instance, const AuPoint *point, AuRadiation *r
   pulse *= exp(-au_dot3(position, position) / (2 * spread));
   result->energy = pulse + self->offset;
   /* F = -D grad E, held to E / 3 in the far tails, where diffusion would outrun light. */
-  const double rate = fmin(self->diffusivity / spread, 1 / (3 * sqrt(au_dot3(position, position))));
+  const double rate = fmin(self->diffusivity / spread, 1 / (3 * au_norm3(position)));
   const double flux[3] = {rate * pulse * position[0], rate * pulse * position[1],
                           rate * pulse * position[2]};
   vector_to_tetrad(point, flux, result->flux);

@@ -28,7 +28,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   traits->exact_names = exact_names;
   AuStatus status = require_minkowski(host, setting);
   status |= require_no_radiation(host, setting);
-  status |= require(host, setting->magnetic, NULL, "this problem needs `fluid.magnetic`");
+  status |= require_field(host, setting);
   if (!setting->active[0] || !setting->active[1]) {
     return host->refuse(host, NULL, "this problem needs the axes x1 and x2");
   }

@@ -28,7 +28,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   self->setting = setting;
   traits->accretion_history = true;
   traits->radii = self->radii;
-  return require_gas(host, setting) | au_require_hole(host, setting);
+  return require_gas(host, setting) | au_require_black_hole(host, setting);
 }
 
 /* d(phi)/dt of gas with the angular momentum l = -u_phi / u_t, and whether that is below the speed

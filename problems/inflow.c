@@ -69,11 +69,10 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
     return status;
   }
   const AuUnits *units = setting->units;
-  const double thomson = AU_CGS_THOMSON_CROSS_SECTION / AU_CGS_PROTON_MASS;
   const double temperature = units ? self->temperature / units->temperature : self->temperature;
   const double edge = setting->upper[0];
   self->gamma = setting->gamma;
-  self->mass_flux = self->mdot / (units ? thomson * units->density * units->length : 4 * AU_PI);
+  self->mass_flux = self->mdot * (units ? au_eddington_luminosity(units) : 1) / (4 * AU_PI);
   const double rho = self->mass_flux / (edge * sqrt(2 * edge));
   self->entropy = temperature / pow(rho, self->gamma - 1);
   self->bernoulli = self->gamma / (self->gamma - 1) * temperature;

@@ -4,7 +4,7 @@
 
 typedef struct {
   double rate; /* of rest mass, or of energy at infinity; 0 for a spot that the run lacks */
-  double centre[3];
+  double center[3];
   double width;
   double on;
   double off;
@@ -28,7 +28,7 @@ AU_FUNCTION double profile(AU_GLOBAL const Injection *self, AU_GLOBAL const Spot
   double squared = 0;
   double volume = point->lapse * point->sqrt_gamma;
   for (int a = 0; a < 3; a++) {
-    const double offset = (point->x[a] - spot->centre[a]) / spot->width;
+    const double offset = (point->x[a] - spot->center[a]) / spot->width;
     squared += self->extent[a] > 0 ? 0 : offset * offset;
     volume *= self->extent[a] > 0 ? self->extent[a] : sqrt(2 * AU_PI) * spot->width;
   }
@@ -71,7 +71,7 @@ AU_FUNCTION double au_radiation_source(AU_GLOBAL const void *instance, const AuP
 #include "checks.h"
 
 #define SPOT_OPTIONS                                                                               \
-  AU_NUMBER(Spot, centre, .count = 3, .fallback = "[0, 0, 0]", .help = "Middle of the spot"),      \
+  AU_NUMBER(Spot, center, .count = 3, .fallback = "[0, 0, 0]", .help = "Middle of the spot"),      \
       AU_NUMBER(Spot, width, .fallback = "0.1", .range = "(0, inf)",                               \
                 .help = "Its standard deviation, which should be a cell or more"),                 \
       AU_NUMBER(Spot, on, .fallback = "0", .help = "When it switches on"),                         \
@@ -107,7 +107,7 @@ static AuStatus prepare_spot(const AuHost *host, Spot *spot, const char *name) {
 }
 
 static bool is_slower_than_light(const AuSetting *setting, const Spot *spot) {
-  const AuPoint centre = au_locate(setting, spot->centre);
+  const AuPoint centre = au_locate(setting, spot->center);
   AuGas gas;
   au_set_velocity(&centre, spot->velocity, &gas);
   return isfinite(gas.u[0]);

@@ -112,7 +112,7 @@ static AuStatus orient(Wave *self, const AuHost *host, const AuSetting *setting)
     }
     k[i] = 2 * AU_PI * (double)self->wave_vector[i] / (setting->upper[i] - setting->lower[i]);
   }
-  self->wavenumber = sqrt(au_dot3(k, k));
+  self->wavenumber = au_norm3(k);
   const double across = hypot(k[0], k[1]);
   for (int i = 0; i < 3; i++) {
     self->basis[0][i] = k[i] / self->wavenumber;

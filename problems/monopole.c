@@ -15,7 +15,7 @@ static AuStatus prepare(void *self, const AuHost *host, const AuSetting *setting
                         AuProblemTraits *traits) {
   (void)self, (void)traits;
   AuStatus status = require_no_radiation(host, setting);
-  status |= require(host, setting->magnetic, NULL, "this problem needs `fluid.magnetic`");
+  status |= require_field(host, setting);
   return status | require(host, metric_is(setting, "kerr_schild") && setting->active[1], NULL,
                           "this problem needs the metric `kerr_schild`, and the axis x2");
 }

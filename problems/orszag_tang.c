@@ -24,7 +24,7 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   self->wavenumber = 2 * AU_PI / side;
   AuStatus status = require_minkowski(host, setting);
   status |= require_no_radiation(host, setting);
-  status |= require(host, setting->magnetic, NULL, "this problem needs `fluid.magnetic`");
+  status |= require_field(host, setting);
   return status | require(host, square && setting->periodic[0] && setting->periodic[1], NULL,
                           "this problem needs a periodic square in x1 and x2");
 }

@@ -24,9 +24,10 @@ static AuStatus prepare(void *instance, const AuHost *host, const AuSetting *set
   Disk *self = instance;
   self->setting = setting;
   AuStatus status = require_radiation(host, setting);
-  status |= au_require_hole(host, setting);
+  status |= au_require_black_hole(host, setting);
   status |= require(host, setting->active[1], NULL, "this problem needs the axis x2");
-  status |= require(host, setting->units, NULL, "this problem needs `units`, for the hole's mass");
+  status |=
+      require(host, setting->units, NULL, "this problem needs `units`, for the black hole's mass");
   status |= require(host, self->r_inner > setting->metric->horizon, "r_inner",
                     "must lie outside the horizon");
   return status | require(host, self->r_outer > self->r_inner, "r_outer", "must exceed `r_inner`");

@@ -33,8 +33,7 @@ static bool in_beam(const Shadow *self, const AuPoint *point, int bin) {
   const double *direction = self->setting->angles->bins[bin].direction;
   double axis[3];
   vector_to_tetrad(point, (const double[3]){1, 0, 0}, axis);
-  return au_dot3(direction, axis) >=
-         cos(self->half_angle * AU_PI / 180) * sqrt(au_dot3(direction, direction));
+  return au_dot3(direction, axis) >= cos(self->half_angle * AU_PI / 180) * au_norm3(direction);
 }
 
 static double beam_solid_angle(const Shadow *self, const AuPoint *point) {

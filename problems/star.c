@@ -1,7 +1,7 @@
 /* A magnetised star in flat space: a perfect conductor that may spin, whose surface is the lower
  * end of x1. Its field starts as that of a vacuum. A spinning monopole winds up into the wind of
  * Michel (1973), and a spinning dipole into a pulsar's magnetosphere. */
-#include <aureole/relativity.h>
+#include <aureole/black_hole.h>
 
 enum { DIPOLE, MONOPOLE };
 
@@ -97,7 +97,7 @@ static AuStatus prepare(void *self, const AuHost *host, const AuSetting *setting
   const bool(*own)[2] = setting->own_boundary;
   star->radius = setting->lower[0];
   AuStatus status = require_no_radiation(host, setting);
-  status |= require(host, setting->magnetic, NULL, "this problem needs `fluid.magnetic`");
+  status |= require_field(host, setting);
   status |= require(host, metric_is(setting, "minkowski_spherical") && setting->active[1], NULL,
                     "this problem needs the metric `minkowski_spherical`, and the axis x2");
   status |=
@@ -105,8 +105,7 @@ static AuStatus prepare(void *self, const AuHost *host, const AuSetting *setting
               NULL, "the lower end of x1, and no other, must be a `problem` boundary");
   status |= require(host, fabs(star->omega) * star->radius < 1, "omega",
                     "would move the surface faster than light");
-  const bool is_whole =
-      setting->active[2] && setting->upper[2] - setting->lower[2] > 2 * AU_PI - 1e-4;
+  const bool is_whole = au_spans_whole_circle(setting);
   return status | require(host, star->obliquity == 0 || (star->field == DIPOLE && is_whole),
                           "obliquity", "needs a dipole, and the whole circle in x3");
 }

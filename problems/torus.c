@@ -34,7 +34,7 @@ static const AuOption options[] = {
     AU_NUMBER(Torus, tilt, .fallback = "0", .range = "[-180, 180]", .unit = "degrees",
               .help =
                   "Angle from the black hole's spin to the torus's axis, which leans towards +x"),
-    AU_NUMBER(Torus, rho_peak, .fallback = "1", .range = "(0, inf)", .help = "Density there"),
+    AU_NUMBER(Torus, rho_peak, .fallback = "1", .range = "(0, inf)", .help = "Density at `r_peak`"),
     AU_CHOICE(Torus, entropy, .choices = "gas|total", .fallback = "\"gas\"",
               .help = "What is uniform; with radiation, only total entropy gives an equilibrium"),
     AU_NUMBER(Torus, beta, .optional = true, .range = "(0, inf)",

@@ -100,9 +100,10 @@ def test_observe_takes_one_file_and_writes_elsewhere(source, number, finished, t
         assert scenes.error_of(image.intensity, taken.intensity) < 1e-10
 
 
-def test_observe_takes_new_cameras_of_gas_that_is_held_fixed(run):
+@pytest.mark.parametrize("output", [{"checkpoint": {}}, {"snapshots": [{"fields": ["prim"]}]}])
+def test_observe_takes_new_cameras_of_gas_that_is_held_fixed(run, output):
     config = scenes.ball([0.3, 0, 0], scenes.cube(24))
-    folder = run(config, {"output": {"checkpoint": {}}}).folder
+    folder = run(config, {"output": output}).folder
     cameras = [{**config["output"]["cameras"][0], "inclination": 10}]
     observe(folder, *harness.set_flags({"output.cameras": cameras}))
     image = aureole.load_image(folder)

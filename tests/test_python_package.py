@@ -91,6 +91,21 @@ def test_cgs_units(box):
     assert history["step"].tolist() == list(range(code.step + 1))
 
 
+def test_the_totals_of_a_passive_scalar_are_masses(run):
+    changes = {
+        "units": UNITS,
+        "problem.stream.on": 0,
+        "time.max_steps": 3,
+        "output": {"history": {"every": 0}},
+    }
+    done = run("stream", changes)
+    cgs = aureole.load_history(done.folder, cgs=True)
+    for name in ("scalar_stream", "scalar_stream_added"):
+        grams = done.history[name] * 1e-5 * GRAVITATIONAL_RADIUS**3
+        assert grams[-1] > 0
+        np.testing.assert_allclose(cgs[name], grams, rtol=1e-6)
+
+
 def test_what_a_snapshot_holds_and_what_it_refuses(box, tmp_path):
     snapshot = aureole.load_snapshot(box, 0)
     stored = harness.Run(box).snapshot(0).blocks

@@ -117,7 +117,7 @@ REFUSALS = {
     "against the ergosphere": (
         beam(KERR, direction=[0, 0, -1], axes="grid"),
         "problem.sources.0",
-        "no light",
+        "no ray",
     ),
 }
 

@@ -86,6 +86,11 @@ def test_a_moving_slab_is_seen_at_its_doppler_temperature(run, u):
     assert errors[1] < 0.01 and harness.order(*errors) > 1.8
 
 
+def test_two_groups_count_as_an_octave_each(run):
+    image = load_image(run(SLAB, {"radiation.groups": {"edges": [3]}}).folder)
+    assert_allclose(image.frequencies, [3 / np.sqrt(2), 3 * np.sqrt(2)])
+
+
 def test_each_group_has_its_own_depth_and_scatters_its_own_light(run):
     """Gas of 1 keV is thick to soft photons, and scatters a blackbody of 2 keV."""
     density, depth, edges = 0.02, 3e-5, np.array([0.03, 0.3, 1, 3, 10])

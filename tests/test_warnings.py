@@ -65,7 +65,7 @@ RADIATION["opacity"] = {"plugin": "constant", "kappa_a": 10}
 
 def test_light_that_the_pressure_floor_pays_for_is_reported(run):
     done = run(gas({"Erad": 0}, floors={"pgas": 1}) | {"radiation": RADIATION})
-    only_warning(done, "of all the light")
+    only_warning(done, "of all the radiation")
     only_warning(done, "of the gas's energy")
 
 

@@ -9,7 +9,7 @@
 /* What a rank may wish for after a step. The largest wish of all ranks is granted. */
 typedef enum { WISH_NOTHING, WISH_CHECKPOINT, WISH_STOP_AT_WALL_LIMIT, WISH_STOP_ON_SIGNAL } Wish;
 
-/* A review costs about a fifth of a step of the gas alone. */
+/* A review costs about a fifth of the cheapest step. */
 enum { STEPS_BETWEEN_REVIEWS = 64 };
 
 /* A handler has no other way to speak. */

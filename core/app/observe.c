@@ -78,7 +78,6 @@ static AuStatus load_state(Observation *self) {
 
 static void write_series(Observation *self) {
   AuSim *sim = self->sim;
-  au_sim_set_observed(sim);
   for (int n = 0; n < au_sim_offers(sim)->series.count && self->error->status == AU_OK; n++) {
     const AuSeries *series = &au_sim_offers(sim)->series.items[n];
     if (series->observable) {
@@ -95,6 +94,7 @@ static void write_series(Observation *self) {
 
 AuStatus au_command_observe(const AuArguments *arguments, AuError *error) {
   Observation self = {arguments, error, .sim = au_sim_create(), .folder.lock = -1};
+  au_sim_set_observed(self.sim);
   if (find_source(&self) == AU_OK && au_folder_check(&self.folder, true, error) == AU_OK &&
       configure(&self) == AU_OK && load_state(&self) == AU_OK &&
       au_folder_enter(&self.folder, error) == AU_OK) {

@@ -18,6 +18,9 @@
 /* Before the umask. */
 enum { AU_FILE_MODE = 0666, AU_FOLDER_MODE = 0777 };
 
+/* Rises only with a change that would mislead an earlier reader; additions leave it as it is. */
+enum { AU_SNAPSHOT_FORMAT = 1 };
+
 /* FOLDER/STEM.00012SUFFIX */
 char *au_numbered_path(const char *folder, const char *stem, int64_t number, const char *suffix);
 /* The number in a name of that form, or -1. A NULL `stem` stands for any valid one. */

@@ -1,11 +1,9 @@
 /* The attributes and datasets of a snapshot, under the names that Athena++'s readers expect. */
 #include "core/base/version.h"
+#include "core/io/files.h"
 #include "core/io/snapshot.h"
 #include <math.h>
 #include <string.h>
-
-/* Rises only with a change that would mislead an earlier reader; additions leave it as it is. */
-enum { SNAPSHOT_FORMAT = 1 };
 
 static void put_integer(AuHdfFile *file, const char *name, int32_t value) {
   au_hdf_attribute(file, (AuHdfArray){name, AU_HDF_INT32}, &value);
@@ -89,7 +87,7 @@ static void declare_attributes(AuHdfFile *file, const AuSnapshotLayout *layout) 
                                                                 : au_sim_offers(sim)->chart.label);
   declare_mesh(file, layout);
   declare_names(file, layout);
-  put_integer(file, "SnapshotFormat", SNAPSHOT_FORMAT);
+  put_integer(file, "SnapshotFormat", AU_SNAPSHOT_FORMAT);
   au_hdf_name_attribute(file, "AureoleVersion", AU_VERSION);
   for (int n = 0; n < au_sim_offers(sim)->annotations.count; n++) {
     const AuAnnotation *note = &au_sim_offers(sim)->annotations.items[n];

@@ -230,7 +230,7 @@ void au_stored_read(const AuStoredRun *run, AuStoredRange range, int64_t block, 
 
 AuStatus au_stored_end(AuStoredRun *run, AuError *error) {
   if (au_hdf_failure(run->file) != NULL) {
-    au_fail(error, AU_BAD_INPUT, "cannot start from %s: %s", run->path, au_hdf_failure(run->file));
+    au_fail(error, AU_BAD_INPUT, "cannot use %s: %s", run->path, au_hdf_failure(run->file));
   }
   au_hdf_close(run->file);
   run->file = NULL;

@@ -4,8 +4,6 @@
 #include "core/io/stored_run.h"
 #include <float.h>
 
-enum { SNAPSHOT_FORMAT = 1 };
-
 /* A dataset with a row for each block, which the caller frees. Zeros after a failure. */
 static void *read_rows(AuHdfFile *file, const AuStoredRun *run, const char *name, AuHdfType type,
                        int columns) {
@@ -107,7 +105,7 @@ static void list_variables(AuStoredRun *run, AuHdfFile *file) {
 
 static void read_header(AuStoredRun *run, AuHdfFile *file) {
   if (au_hdf_has_attribute(file, "SnapshotFormat")) {
-    if (au_hdf_read_attribute(file, "SnapshotFormat") > SNAPSHOT_FORMAT) {
+    if (au_hdf_read_attribute(file, "SnapshotFormat") > AU_SNAPSHOT_FORMAT) {
       au_hdf_fail(file, "its format is of a later release");
     }
     run->configuration = au_hdf_read_text(file, "Configuration");
@@ -138,7 +136,7 @@ void au_stored_describe_snapshot(AuStoredRun *run, AuError *error) {
     list_variables(run, file);
   }
   if (au_hdf_failure(file) != NULL) {
-    au_fail(error, AU_BAD_INPUT, "cannot start from %s: %s", run->path, au_hdf_failure(file));
+    au_fail(error, AU_BAD_INPUT, "cannot use %s: %s", run->path, au_hdf_failure(file));
   }
   au_hdf_close(file);
 }

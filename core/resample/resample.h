@@ -35,7 +35,7 @@ typedef struct {
   const AuStoredRun *run;
   const AuGrid *grid;
   AuMeasure measure;
-  int repeating_axis; /* along it the stored mesh is repeated without end; or -1 */
+  int repeating_axis; /* an angle, around which the stored mesh is repeated; or -1 */
 
   const AuStoredRange *ranges;
   int range_count;

@@ -33,6 +33,7 @@ _GAUSS = math.sqrt(4 * math.pi)
 
 # The first pattern that matches the whole name holds. Other names are pure numbers, or a plugin's.
 _DIMENSIONS = {
+    r"scalar_.+": _Dimension("g", length=3, density=1),
     r"time|dt": _Dimension("s", length=1, speed=-1),
     r"length": _Dimension("cm", length=1),
     r"rho": _Dimension("g/cm³", density=1),

@@ -1,5 +1,6 @@
-/* Lets a problem be written once, in (r, theta, phi), for the built-in metrics of a hole of unit
- * mass. On Cartesian Kerr-Schild grids x + i y = (r + i a) sin(theta) exp(i phi), z = r cos(theta).
+/* Lets a problem be written once, in (r, theta, phi), for the built-in metrics of a black hole of
+ * unit mass. On Cartesian Kerr-Schild grids x + i y = (r + i a) sin(theta) exp(i phi), z = r
+ * cos(theta).
  *
  * With a `tilt`, in radians, theta and phi are measured about an axis that leans from the spin's
  * towards phi = 0. */
@@ -13,8 +14,13 @@ static inline bool au_is_spherical(const AuSetting *setting) {
   return setting->metric->coordinates == AU_COORDINATES_SPHERICAL;
 }
 
+/* Whether the azimuth x3 goes all the way round, to three digits. */
+static inline bool au_spans_whole_circle(const AuSetting *setting) {
+  return setting->active[2] && setting->upper[2] - setting->lower[2] > 6.28;
+}
+
 /* Refuses a run in which the functions below would be wrong. */
-static inline AuStatus au_require_hole(const AuHost *host, const AuSetting *setting) {
+static inline AuStatus au_require_black_hole(const AuHost *host, const AuSetting *setting) {
   const char *name = setting->metric_name;
   if (strcmp(name, "schwarzschild") != 0 && strcmp(name, "kerr_schild") != 0 &&
       strcmp(name, "kerr_schild_cartesian") != 0) {

@@ -64,7 +64,7 @@ typedef struct AuOption {
 } AuOption;
 
 /* Declares the option that fills `member` of the struct `Self`, under the member's name:
- *   AU_NUMBER(Kerr, spin, .fallback = "0", .range = "(-1, 1)", .help = "Spin of the hole") */
+ *   AU_NUMBER(Kerr, spin, .fallback = "0", .range = "(-1, 1)", .help = "Spin, a/M") */
 #define AU_OPTION(Self, member, option_type, ...)                                                  \
   { .name = #member, .type = (option_type), .offset = offsetof(Self, member), __VA_ARGS__ }
 #define AU_NUMBER(Self, member, ...) AU_OPTION(Self, member, AU_TYPE_NUMBER, __VA_ARGS__)

@@ -19,9 +19,9 @@ AU_FUNCTION void au_lower(const AuPoint *point, const double vector[4], double l
   }
 }
 
-/* The time component of a vector with these spatial components and the square -mass^2, which is 1
- * for a four-velocity and 0 for light: the root with positive Killing energy. Inside an ergosphere
- * not every direction has one; the result is then NaN or negative. */
+/* The time component of a vector with these spatial components and the square -mass^2, where `mass`
+ * is 1 for a four-velocity and 0 for a photon: the root with positive Killing energy. Inside an
+ * ergosphere not every direction has one; the result is then NaN or negative. */
 AU_FUNCTION double au_time_component(const AuPoint *point, const double vector[3], double mass) {
   const double linear = au_dot3(&point->g[0][1], vector);
   const double rest = mass * mass + au_spatial_product(point, vector, vector);

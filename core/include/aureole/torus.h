@@ -43,15 +43,14 @@ static inline double au_torus_log_enthalpy(const AuTorus *torus, double r, doubl
 /* Refuses a run without gas or a hole, and radii that give no bounded torus. */
 static inline AuStatus au_torus_prepare(AuTorus *torus, const AuHost *host,
                                         const AuSetting *setting) {
-  AuStatus status = au_require_hole(host, setting);
+  AuStatus status = au_require_black_hole(host, setting);
   if (!setting->has_gas) {
     status = host->refuse(host, NULL, "this problem needs a `fluid` section");
   }
   if (!setting->active[1]) {
     status = host->refuse(host, NULL, "this problem needs the axis x2");
   }
-  const bool is_round = setting->active[2] && setting->upper[2] - setting->lower[2] > 6.28;
-  if (torus->tilt != 0 && au_is_spherical(setting) && !is_round) {
+  if (torus->tilt != 0 && au_is_spherical(setting) && !au_spans_whole_circle(setting)) {
     status = host->refuse(host, "tilt", "needs a mesh that goes all the way round in x3");
   }
   if (!(torus->r_edge < torus->r_peak)) {
@@ -73,7 +72,8 @@ static inline AuStatus au_torus_prepare(AuTorus *torus, const AuHost *host,
   torus->peak_heat = expm1(au_torus_log_enthalpy(torus, r, 0, &u_phi));
   const bool rises = au_torus_log_enthalpy(torus, torus->r_edge * (1 + 1e-6), 0, &u_phi) > 0;
   if (torus->r_edge <= setting->metric->horizon || !(torus->momentum > 0) || !rises) {
-    return host->refuse(host, "r_edge", "is too near the hole for a torus with this `r_peak`");
+    return host->refuse(host, "r_edge",
+                        "is too near the black hole for a torus with this `r_peak`");
   }
   if (!(torus->edge_potential > (log(2) - 1) / 2)) { /* the potential's limit far away */
     return host->refuse(host, "r_edge",

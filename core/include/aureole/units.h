@@ -26,4 +26,10 @@ typedef struct {
   double mu;          /* mean molecular weight */
 } AuUnits;
 
+/* The Eddington luminosity of ionised hydrogen, 4 pi G M m_p c / sigma_T, in code units. */
+AU_FUNCTION double au_eddington_luminosity(const AuUnits *units) {
+  const double thomson = AU_CGS_THOMSON_CROSS_SECTION / AU_CGS_PROTON_MASS;
+  return 4 * AU_PI / (thomson * units->density * units->length);
+}
+
 #endif

@@ -67,7 +67,7 @@ static Photon rate_of(const Tracer *tracer, const Photon *photon) {
   place_covector(&place, momentum, lower);
   LocalPhoton local;
   localise(tracer->spacetime, place.x, lower, &local);
-  const double energy = norm3(local.momentum);
+  const double energy = au_norm3(local.momentum);
   double legs[3];
   for (int a = 0; a < 3; a++) {
     legs[a] = local.lapse / energy * local.momentum[a] - local.shift[a];
@@ -75,7 +75,7 @@ static Photon rate_of(const Tracer *tracer, const Photon *photon) {
   double v[4] = {1};
   triad_to_vector(&local.triad, legs, v + 1);
 
-  const double distance = norm3(photon->values) + 1e-3 * tracer->inner_scale;
+  const double distance = au_norm3(photon->values) + 1e-3 * tracer->inner_scale;
   double motion[3];
   double force[3] = {0};
   for (int i = 0; i < 3; i++) {
@@ -128,8 +128,9 @@ static double attempt(const Tracer *tracer, Geodesic *geodesic) {
   geodesic->rates[1] = rates[STAGES - 1];
   const Photon error = advance((Photon){0}, rates, weights[STAGES - 1], STAGES, geodesic->duration);
   const double *start = geodesic->ends[0].values;
-  const double turn = norm3(error.values + PHOTON_MOMENTUM) / norm3(start + PHOTON_MOMENTUM);
-  return (norm3(error.values) + turn * (norm3(start) + tracer->inner_scale)) / tracer->tolerance;
+  const double turn = au_norm3(error.values + PHOTON_MOMENTUM) / au_norm3(start + PHOTON_MOMENTUM);
+  return (au_norm3(error.values) + turn * (au_norm3(start) + tracer->inner_scale)) /
+         tracer->tolerance;
 }
 
 Geodesic geodesic_start(const Tracer *tracer, const Photon *photon) {
@@ -149,14 +150,14 @@ Progress geodesic_step(const Tracer *tracer, Geodesic *geodesic) {
   geodesic->rates[0] = geodesic->rates[1];
   const double *position = geodesic->ends[0].values;
   const double *velocity = geodesic->rates[0].values;
-  const double distance = norm3(position);
+  const double distance = au_norm3(position);
   if (distance > tracer->escape && au_dot3(position, velocity) > 0) {
     return GEODESIC_ESCAPED;
   }
   if (is_captured(tracer->spacetime, position)) {
     return GEODESIC_CAPTURED;
   }
-  const double longest = 0.5 * fmax(distance, tracer->inner_scale) / norm3(velocity);
+  const double longest = 0.5 * fmax(distance, tracer->inner_scale) / au_norm3(velocity);
   geodesic->duration = fmin(geodesic->next_duration, longest);
   while (geodesic->duration > 1e-12 * longest && ++geodesic->attempts < MAX_ATTEMPTS) {
     const double error = attempt(tracer, geodesic);

@@ -16,7 +16,7 @@ static TetradPhoton tetrad_photon(const Cameras *self, const AuLocation *block,
   self->spacetime->locate_index(self->spacetime, block, index, &photon.point);
   self->spacetime->add_tetrad(self->spacetime, &photon.point);
   const Triad triad = triad_of(photon.point.g);
-  const double energy = norm3(momentum);
+  const double energy = au_norm3(momentum);
   double lower[3];
   triad_to_covector(&triad, momentum, lower);
   for (int a = 0; a < 3; a++) {

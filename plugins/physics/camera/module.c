@@ -52,12 +52,14 @@ static AuStatus check_own_radiation(const Camera *camera) {
   AuStatus status = refuse_if(camera, !self->radiation, "",
                               "has nothing to see: the run has no `radiation`, so give the camera "
                               "an `emissivity`");
-  status |= refuse_if(camera, camera->frequencies.count > 0, "frequencies",
-                      "need an `emissivity`: the run's own light is grey, or has the run's groups");
+  status |=
+      refuse_if(camera, camera->frequencies.count > 0, "frequencies",
+                "need an `emissivity`: the run's own radiation is grey, or has the run's groups");
   const AuProblemInterface *calls = self->problem->calls;
   if (calls->radiation_source || calls->ghost_intensity) {
-    au_note("cameras see the problem's `radiation_source` and `problem` boundaries only by light "
-            "that has scattered");
+    au_note(
+        "cameras see the problem's `radiation_source` and `problem` boundaries only by radiation "
+        "that has scattered");
   }
   return status | refuse_if(camera, !isnan(camera->distance_pc) && !self->spacetime->units,
                             "distance_pc", "needs the section `units`, for the size of the source");

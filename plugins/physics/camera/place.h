@@ -15,10 +15,6 @@ typedef struct {
   double scale[3];    /* the length of a unit of x[i] */
 } Place;
 
-static inline double norm3(const double v[3]) {
-  return sqrt(au_dot3(v, v));
-}
-
 /* A point on the axis is moved just off it. The azimuth is left at 0 unless it is wanted. */
 static inline Place place_at(AuCoordinates coordinates, const double position[3],
                              bool with_azimuth) {

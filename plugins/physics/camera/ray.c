@@ -159,7 +159,7 @@ static double approach(RayMarch *march, double time) {
   RayPoint point;
   visit(march, time, &point);
   const Photon *rates = march->geodesic.rates;
-  const double speed = 1.25 * fmax(norm3(rates[0].values), norm3(rates[1].values));
+  const double speed = 1.25 * fmax(au_norm3(rates[0].values), au_norm3(rates[1].values));
   const double step = fmax(point.spot.gap / speed, stride_at(march, &point, 0));
   double times[2] = {time, fmin(time + step, march->geodesic.duration)};
   if (visit(march, times[1], &point)) {

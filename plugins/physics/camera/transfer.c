@@ -57,7 +57,7 @@ static void meet(const Scene *scene, const Sample *sample, double offset, LocalM
   medium_at(&at->stencil, 0, MEDIUM_VALUES, at->medium);
   const double *u = at->medium + MEDIUM_VELOCITY;
   at->lorentz = sqrt(1 + au_dot3(u, u));
-  at->normal_energy = norm3(sample->momentum);
+  at->normal_energy = au_norm3(sample->momentum);
   at->energy = at->lorentz * at->normal_energy - au_dot3(u, sample->momentum);
   if (scene->camera->source == SOURCE_PLUGIN) {
     describe_plasma(scene, sample, at);

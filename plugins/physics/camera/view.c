@@ -39,7 +39,7 @@ static double miss(const SpacetimeService *spacetime, const double x[3], const d
   for (int c = 0; c < 3; c++) {
     offset[c] = target[c] - point->cartesian[c];
   }
-  return norm3(offset);
+  return au_norm3(offset);
 }
 
 /* Inverts the metric's map to Cartesian axes by Newton's method. The first guess is right for the
@@ -49,11 +49,11 @@ static bool find_point(const Cameras *module, const double target[3], AuPoint *p
   Place guess = place_at(spacetime->traits.coordinates, target, true);
   double offset[3];
   double error = miss(spacetime, guess.x, target, point, offset);
-  if (!(error < norm3(target))) {
+  if (!(error < au_norm3(target))) {
     guess.x[0] = module->locator.axes[0].extent->max;
     error = miss(spacetime, guess.x, target, point, offset);
   }
-  const double tolerance = 1e-10 * (norm3(target) + module->locator.reach);
+  const double tolerance = 1e-10 * (au_norm3(target) + module->locator.reach);
   double damping = 1;
   for (int n = 0; n < MAX_NEWTON_STEPS && error > tolerance; n++) {
     double x[3];
@@ -125,7 +125,7 @@ static double cartesian_reach(const Cameras *module) {
     }
     AuPoint point;
     module->spacetime->locate(module->spacetime, x, &point);
-    reach = fmax(reach, norm3(point.cartesian));
+    reach = fmax(reach, au_norm3(point.cartesian));
   }
   return reach;
 }
@@ -134,7 +134,8 @@ static void choose_scales(Camera *camera) {
   const Cameras *module = camera->module;
   const double horizon = module->spacetime->traits.horizon;
   /* Lensing makes a sphere around a black hole look larger, and never smaller than the shadow. */
-  const double reach = fmax(cartesian_reach(module) + horizon, 4 * horizon) + norm3(camera->center);
+  const double reach =
+      fmax(cartesian_reach(module) + horizon, 4 * horizon) + au_norm3(camera->center);
   if (isnan(camera->width)) {
     camera->width = 2 * reach * fmax(1, (double)camera->pixels[0] / (double)camera->pixels[1]);
   }
@@ -183,7 +184,7 @@ AuStatus view_prepare(Camera *camera) {
   }
   if (!sees_corners(camera)) {
     return au_config_refuse(config, key.text,
-                            "is too small for a width of %g: no light with the impact parameter of "
+                            "is too small for a width of %g: no ray with the impact parameter of "
                             "the image's corners comes within %g",
                             camera->width, camera->radius);
   }

@@ -101,7 +101,6 @@ void profiles_free(Diagnostics *self);
 
 /* profile_sums.c. The sums are TERM_COUNT rows of radial bins, and then for each sphere
  * latitude_rows of bands. */
-int profile_sum_count(const Profile *profile);
 int profile_state_count(const Profile *profile);
 /* Collective. Adds the present state to the average. */
 void profile_sample(void *context, AuSim *sim);

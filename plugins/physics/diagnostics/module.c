@@ -17,8 +17,7 @@ static void describe_run(Diagnostics *self) {
   }
   const AuUnits *units = self->spacetime->units;
   if (units) {
-    const double thomson = AU_CGS_THOMSON_CROSS_SECTION / AU_CGS_PROTON_MASS;
-    self->eddington = 4 * AU_PI / (thomson * units->density * units->length);
+    self->eddington = au_eddington_luminosity(units);
   }
   self->reach = find_reach(self);
 }

@@ -142,7 +142,7 @@ static void cell_angles(const Diagnostics *self, double ends[3][2],
     values[ANGLE_DPHI + a] = remainder(above[1] - below[1], 2 * AU_PI) / part;
   }
   angles_near(self, &point, 0, 0, above);
-  double half = sqrt(au_dot3(values + ANGLE_DTHETA, values + ANGLE_DTHETA)) / 2;
+  double half = au_norm3(values + ANGLE_DTHETA) / 2;
   if (is_spherical(self) && !self->grid->active[1]) { /* the grid has narrowed it to its sine */
     half = asin(fmin((ends[1][1] - ends[1][0]) / 2, 1));
   }

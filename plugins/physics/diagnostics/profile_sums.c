@@ -7,7 +7,7 @@
 /* An average's state: these, then the last sample, then the integral over time. */
 enum { STATE_BINS, STATE_FIRST_TIME, STATE_LAST_TIME, STATE_SUMS };
 
-int profile_sum_count(const Profile *profile) {
+static int profile_sum_count(const Profile *profile) {
   return TERM_COUNT * profile->radial.count +
          profile->sphere_count * latitude_rows(profile->module) * profile->polar.count;
 }

@@ -122,7 +122,7 @@ AuStatus history_register(Diagnostics *self, const AuProblemTraits *traits) {
     return AU_BAD_INPUT;
   }
   if (!(0 < self->reach.inner && self->reach.inner < self->reach.outer)) {
-    au_note("the mesh does not surround a hole: the history has no accretion columns");
+    au_note("the mesh does not surround a black hole: the history has no accretion columns");
     return AU_OK;
   }
   const Shell horizon = {self->reach.inner, self->reach.inner * (1 + shell_thickness)};

@@ -130,7 +130,7 @@ static Range whole_range(Search *search) {
   search->polar = black_hole && setting->metric->coordinates == AU_COORDINATES_CARTESIAN;
   search->logarithmic = search->polar || (spherical && whole.lower[0] > 0);
   if (search->polar) {
-    whole = (Range){{setting->metric->horizon}, {sqrt(au_dot3(corner, corner)), AU_PI, 2 * AU_PI}};
+    whole = (Range){{setting->metric->horizon}, {au_norm3(corner), AU_PI, 2 * AU_PI}};
   } else if (black_hole && spherical && setting->active[1]) {
     whole.lower[1] = 0;
     whole.upper[1] = AU_PI;

@@ -32,8 +32,8 @@ static void to_tangent_plane(const double centre[3], const double point[3], doub
   double north[3];
   au_cross3(least_aligned, centre, east);
   au_cross3(centre, east, north);
-  const double bearing = atan2(au_dot3(north, point) / sqrt(au_dot3(north, north)),
-                               au_dot3(east, point) / sqrt(au_dot3(east, east)));
+  const double bearing =
+      atan2(au_dot3(north, point) / au_norm3(north), au_dot3(east, point) / au_norm3(east));
   plane[0] = angle3(centre, point) * cos(bearing);
   plane[1] = angle3(centre, point) * sin(bearing);
 }

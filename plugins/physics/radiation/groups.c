@@ -1,5 +1,6 @@
 /* The option `radiation.groups`, and the groups that it describes. */
 #include "plugins/physics/radiation/groups.h"
+#include "plugins/physics/radiation/regroup.h"
 
 #include "core/base/text.h"
 
@@ -103,11 +104,7 @@ static double given_edge(const GroupOptions *options, int edge) {
   if (options->edges.count > 0) {
     return ((const double *)options->edges.items)[edge - 1];
   }
-  if (edge == options->count - 1) {
-    return options->highest;
-  }
-  const double way = (edge - 1.0) / ((double)options->count - 2.0);
-  return options->lowest * pow(options->highest / options->lowest, way);
+  return even_log_edge(options->lowest, options->highest, (int)options->count, edge);
 }
 
 static Group describe(const double *edges, int count, int g) {

@@ -46,7 +46,7 @@ static bool project(const AuAngleBin *bins, const HullPoint *simplex, const doub
   for (int n = 0; n < sides; n++) {
     subtract(bins[simplex->bins[n + 1]].direction, origin, units[n]);
     take_parts(units, n, units[n], parts[n]);
-    parts[n][n] = sqrt(au_dot3(units[n], units[n]));
+    parts[n][n] = au_norm3(units[n]);
     if (parts[n][n] < round_off) {
       return false;
     }
@@ -104,7 +104,7 @@ static int farthest_along(const AuAngleBin *bins, int count, const double way[3]
 /* Adds a corner that lies beyond the simplex, as seen along `rest`, if there is one. */
 static bool add_corner(const AuAngleBin *bins, int count, const double rest[3],
                        HullPoint *simplex) {
-  const double distance = sqrt(au_dot3(rest, rest));
+  const double distance = au_norm3(rest);
   if (simplex->count == 4 || distance < round_off) {
     return false;
   }

@@ -157,7 +157,7 @@ static double aberrate(const double u[3], const double direction[3], double seen
 double minerbo_intensity(const AuRadiation *moments, const double u[3], const double direction[3]) {
   double seen[3];
   const double boost = pow(aberrate(u, direction, seen), 4);
-  const double flux = sqrt(au_dot3(moments->flux, moments->flux));
+  const double flux = au_norm3(moments->flux);
   const double along = au_dot3(seen, moments->flux);
   if (3.0 * flux <= moments->energy) {
     return boost * (moments->energy + 3.0 * along) / (4.0 * AU_PI);

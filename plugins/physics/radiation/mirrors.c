@@ -28,7 +28,7 @@ static void wall_normal(const Radiation *self, int axis, int upper, int sample, 
   const double across[3] = {point.tetrad[1][axis + 1], point.tetrad[2][axis + 1],
                             point.tetrad[3][axis + 1]};
   for (int a = 0; a < 3; a++) {
-    normal[a] = across[a] / sqrt(au_dot3(across, across));
+    normal[a] = across[a] / au_norm3(across);
   }
 }
 

@@ -22,17 +22,26 @@ static inline LogGroups log_groups(int count, const double *edges) {
   return groups;
 }
 
+/* Of `count` groups that are even in log, edge 1 is `lowest` and edge count - 1 is `highest`. */
+static inline double even_log_edge(double lowest, double highest, int count, int edge) {
+  if (edge == count - 1) {
+    return highest;
+  }
+  return lowest * pow(highest / lowest, (edge - 1.0) / (count - 2.0));
+}
+
 static inline double group_width(LogGroups groups, int group) {
   return groups.logs[group + 1] - groups.logs[group];
 }
 
-/* The energy that stands for a group. The first and last count as wide as their neighbours. */
+/* The energy that stands for a group. The first and last count as wide as their neighbours, or
+ * as an octave if there are only two. */
 static inline double group_middle(LogGroups groups, int group) {
   if (group > 0 && group < groups.count - 1) {
     return exp(groups.logs[group] + group_width(groups, group) / 2);
   }
   const int inner = group == 0 ? 1 : group - 1;
-  const double half = groups.count > 2 ? group_width(groups, inner) / 2 : M_LN2;
+  const double half = groups.count > 2 ? group_width(groups, inner) / 2 : M_LN2 / 2;
   return exp(group == 0 ? groups.logs[1] - half : groups.logs[group] + half);
 }
 

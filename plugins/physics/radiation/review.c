@@ -33,8 +33,8 @@ static void judge_floors(Radiation *self, const AuProbe *probe, const double *le
     const AuPlaceText where =
         by_gas ? gas->locate_floor_heat(gas) : au_sim_find_peak(self->sim, probe, RADIATION_FLOORS);
     au_sim_warn(
-        self->sim, "floor light",
-        "at t = %g, floors have added energy worth %.3g%% of all the light, most of all at "
+        self->sim, "floor radiation",
+        "at t = %g, floors have added energy worth %.3g%% of all the radiation, most of all at "
         "%s. %s",
         au_sim_time(self->sim), 100 * made / radiated, where.text,
         by_gas
@@ -72,10 +72,11 @@ void radiation_review(void *instance, AuSim *sim) {
   judge_end_groups(self, now);
   const double all = now[RADIATION_ENERGY] * (double)au_sim_steps_taken(sim);
   if (now[RADIATION_UNSOLVED] > notable_unsolved * all) {
-    au_sim_warn(sim, "coupling failures",
-                "at t = %g, the coupling has failed, in an average step, for %.3g%% of the light, "
-                "most of all at %s. Take `newton` for radiation.coupling, or lower time.cfl",
-                au_sim_time(sim), 100 * now[RADIATION_UNSOLVED] / all,
-                au_sim_find_peak(sim, &probe, RADIATION_UNSOLVED).text);
+    au_sim_warn(
+        sim, "coupling failures",
+        "at t = %g, the coupling has failed, in an average step, for %.3g%% of the radiation, "
+        "most of all at %s. Take `newton` for radiation.coupling, or lower time.cfl",
+        au_sim_time(sim), 100 * now[RADIATION_UNSOLVED] / all,
+        au_sim_find_peak(sim, &probe, RADIATION_UNSOLVED).text);
   }
 }

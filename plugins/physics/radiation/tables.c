@@ -204,7 +204,7 @@ AuStatus radiation_fill_tables(const Radiation *self, AuPack *pack) {
     au_pack_release_field(pack, self->rotation, 0);
   } else if (self->service.angles.edge_count == 0) {
     return au_config_refuse(au_sim_config(self->sim), "radiation.angles",
-                            "has no edges, but light turns against this tetrad");
+                            "has no edges, but rays turn against this tetrad");
   }
   return status;
 }

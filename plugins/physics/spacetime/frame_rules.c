@@ -19,7 +19,7 @@ static Legs cartesian_legs(const AuPoint *point) {
   Legs legs;
   for (int a = 0; a < 3; a++) {
     au_vector_to_cartesian(point, &point->tetrad[1 + a][1], legs.of[a]);
-    const double size = sqrt(au_dot3(legs.of[a], legs.of[a]));
+    const double size = au_norm3(legs.of[a]);
     for (int c = 0; c < 3; c++) {
       legs.of[a][c] /= size;
     }

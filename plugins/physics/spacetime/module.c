@@ -166,7 +166,7 @@ static AuStatus initialise(void *instance, AuSim *sim) {
   au_ranks_reduce(AU_REDUCE_MAX, &excised, 1);
   if (excised == 0) {
     au_note("no cell is centred inside the horizon, so nothing is excised; refine the mesh there "
-            "for the hole to swallow what falls in");
+            "for the black hole to swallow what falls in");
   }
   return AU_OK;
 }

@@ -56,7 +56,7 @@ static AuStatus load_stored_angles(Start *self) {
 
 AuStatus angles_plan(Start *self) {
   Plan *plan = &self->plan;
-  if (au_stored_agrees(&self->stored, au_sim_config(self->sim), "radiation.angles")) {
+  if (stored_agrees(self, "radiation.angles")) {
     plan->angles = self->radiation->angles;
   } else if (load_stored_angles(self) == AU_OK) {
     plan->bin_map = map_bins(&plan->angles, &self->radiation->angles);
@@ -91,7 +91,7 @@ void moments_of(const AuAngleGrid *grid, const double *intensity, double moments
  * energy and the flux `mean`. */
 static void tilt(const AuAngleGrid *grid, const double mean[3], const double lack[3],
                  double *intensity) {
-  const double damping = sqrt(au_dot3(lack, lack)) / 2 + 1e-10;
+  const double damping = au_norm3(lack) / 2 + 1e-10;
   double matrix[3][3] = {{damping, 0, 0}, {0, damping, 0}, {0, 0, damping}};
   for (int n = 0; n < grid->bin_count; n++) {
     const double *direction = grid->bins[n].direction;
@@ -125,7 +125,7 @@ double match_moments(const AuAngleGrid *grid, const double moments[4], double *i
       own[1 + a] = is_empty ? 0 : own[1 + a] / own[0];
       lack[a] = is_empty ? 0 : moments[1 + a] / moments[0] - own[1 + a];
     }
-    const double error = sqrt(au_dot3(lack, lack));
+    const double error = au_norm3(lack);
     const bool done = error < 1e-13 || iteration == MAX_ITERATIONS;
     for (int n = 0; n < grid->bin_count; n++) {
       intensity[n] = is_empty ? 0 : intensity[n] / own[0] * (done ? moments[0] : 1);

@@ -21,13 +21,13 @@ static bool read_edges(const Start *self, int count, double *edges) {
   const bool in_kev = stored_has(self, "radiation.groups.unit", "keV");
   const double unit = !in_kev ? 1 : units ? AU_CGS_KELVIN_PER_KEV / units->temperature : NAN;
   const double lowest = stored_number(self, "lowest", -1);
-  const double ratio = stored_number(self, "highest", -1) / lowest;
+  const double highest = stored_number(self, "highest", -1);
   bool rising = isnan(lowest) ? isnan(stored_number(self, "edges", count - 1))
                               : stored_number(self, "count", -1) == count;
   edges[count] = INFINITY;
   for (int n = 1; n < count; n++) {
     edges[n] = unit * (isnan(lowest) ? stored_number(self, "edges", n - 1)
-                                     : lowest * pow(ratio, (n - 1.0) / AU_MAX(count - 2, 1)));
+                                     : even_log_edge(lowest, highest, count, n));
     rising = rising && edges[n] > edges[n - 1];
   }
   return rising;
@@ -68,7 +68,7 @@ AuStatus groups_plan(Start *self) {
   }
   if (plan->group_count > 1) {
     const bool same = plan->group_count == self->radiation->group_count &&
-                      au_stored_agrees(&self->stored, au_sim_config(self->sim), "radiation.groups");
+                      stored_agrees(self, "radiation.groups");
     return same ? AU_OK : plan_regrouping(self);
   }
   if (had_groups && plan->origin != FROM_EQUILIBRIUM) {

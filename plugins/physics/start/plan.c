@@ -7,7 +7,7 @@ static AuStatus refuse(const Start *self, const char *key, const char *reason) {
   return au_config_refuse(au_sim_config(self->sim), key, "%s %s", self->stored.path, reason);
 }
 
-static bool agrees(const Start *self, const char *key) {
+bool stored_agrees(const Start *self, const char *key) {
   return au_stored_agrees(&self->stored, au_sim_config(self->sim), key);
 }
 
@@ -43,7 +43,7 @@ static AuStatus check_metric(Start *self) {
   if (!self->stored.configuration) {
     return check_label(self);
   }
-  if (agrees(self, "metric")) {
+  if (stored_agrees(self, "metric")) {
     return AU_OK;
   }
   char *text = au_stored_setting(&self->stored, "metric");
@@ -140,7 +140,7 @@ static AuStatus plan_gas(Start *self) {
   const bool found = add_primitives(self, &plan->gas);
   if (!self->fluid) {
     plan->gas.count = 0;
-    if (found) {
+    if (found && !au_sim_is_observed(self->sim)) {
       au_sim_warn(self->sim, "start.gas", "the gas of %s is not used: this run evolves none",
                   self->stored.path);
     }
@@ -152,7 +152,7 @@ static AuStatus plan_gas(Start *self) {
   }
   if (!found) {
     au_note("%s has no gas, so the problem gives it", self->stored.path);
-  } else if (self->stored.configuration && !agrees(self, "fluid.gamma")) {
+  } else if (self->stored.configuration && !stored_agrees(self, "fluid.gamma")) {
     au_note("`fluid.gamma` has changed: the gas keeps its pressure, and not its energy");
   }
   for (int n = 0; found && n < self->fluid->scalar_count; n++) {
@@ -221,7 +221,7 @@ static AuStatus plan_field(Start *self) {
 static RadiationOrigin find_radiation(const Start *self, Ranges *ranges) {
   static const char *const names[][10] = {STRESS_NAMES(""), STRESS_NAMES("_tetrad"),
                                           STRESS_NAMES("_fluid")};
-  const bool same_legs = self->stored.configuration && agrees(self, "radiation.tetrad");
+  const bool same_legs = self->stored.configuration && stored_agrees(self, "radiation.tetrad");
   const AuStoredRange bins = au_stored_find(
       &self->stored, self->stored.is_checkpoint ? "radiation.intensity" : "intensity");
   if (same_legs && bins.count > 0) {
@@ -246,7 +246,7 @@ static RadiationOrigin find_radiation(const Start *self, Ranges *ranges) {
 static AuStatus plan_added_radiation(Start *self) {
   const int choice = self->options->added_radiation;
   if (choice < 0 && stored_has(self, "radiation", NULL)) {
-    return agrees(self, "radiation.tetrad")
+    return stored_agrees(self, "radiation.tetrad")
                ? refuse(self, "start.from",
                         "lacks its run's radiation: a snapshot needs `intensity` or a `rad_` "
                         "field. To go on without it, set `start.added_radiation`")
@@ -283,7 +283,8 @@ static AuStatus plan_radiation(Start *self) {
     }
     return AU_OK;
   }
-  if (self->stored.configuration && !(agrees(self, "units") && agrees(self, "radiation.a_rad"))) {
+  if (self->stored.configuration &&
+      !(stored_agrees(self, "units") && stored_agrees(self, "radiation.a_rad"))) {
     au_sim_warn(self->sim, "start.units",
                 "`units` or `radiation.a_rad` differ from those of %s: the state keeps its values "
                 "in code units, so the radiation's temperature changes",
@@ -308,7 +309,8 @@ AuStatus plan_choose(Start *self) {
   if (status == AU_OK && self->plan.origin != FROM_PROBLEM) {
     status = groups_plan(self);
   }
-  if (status == AU_OK && self->plan.gas.count == 0 && self->plan.origin == FROM_PROBLEM) {
+  const bool takes_nothing = self->plan.gas.count == 0 && self->plan.origin == FROM_PROBLEM;
+  if (status == AU_OK && takes_nothing && !au_sim_is_observed(self->sim)) {
     return refuse(self, "start.from", "holds nothing that this run evolves");
   }
   return status;

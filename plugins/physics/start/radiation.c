@@ -15,7 +15,7 @@ static double killing_factor(const AuPoint *point, const double shift[3], const 
   return point->lapse - au_dot3(shift, bin->direction);
 }
 
-/* Of those components, how many describe the directions. */
+/* How many of the resampled components describe the directions. */
 static int directional_count(const Plan *plan) {
   if (plan->origin != FROM_INTENSITIES) {
     return 4;

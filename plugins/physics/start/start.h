@@ -63,6 +63,8 @@ typedef struct {
 /* Refuses a stored run that does not suit this one, and chooses what to read. */
 AuStatus plan_choose(Start *self);
 void plan_free(Plan *plan);
+/* Whether the key has the same value in both configurations. */
+bool stored_agrees(const Start *self, const char *key);
 /* With a NULL `value`: whether the stored configuration has the key at all. */
 bool stored_has(const Start *self, const char *key, const char *value);
 
