@@ -50,11 +50,14 @@ def pytest_runtest_makereport(item):
 
 @pytest.hookimpl(tryfirst=True, hookwrapper=True)
 def pytest_cmdline_main(config):
-    """The whole suite uses every core, if pytest-xdist is there and -n does not say otherwise."""
+    """The whole suite uses every core, if pytest-xdist is there and -n does not say otherwise. It
+    leaves out the slow tests, unless -m chooses."""
     is_worker = hasattr(config, "workerinput")
     is_whole_suite = not config.option.file_or_dir and not config.option.keyword
     if is_whole_suite and not is_worker and getattr(config.option, "numprocesses", 0) is None:
         config.option.numprocesses = min(len(os.sched_getaffinity(0)), 8)
+    if is_whole_suite and not config.option.markexpr:
+        config.option.markexpr = "not slow"
     yield
 
 

@@ -62,7 +62,8 @@ def test_a_step_on_several_ranks_allocates_nothing(spied, backend, local_steps):
     done, long = spied(MOVING_BUMP, changes | {"time.max_steps": 5}, ranks=2)
     three_steps = increase(short, long)
     assert short["allocations"] > 100
-    assert (three_steps["allocations"], three_steps["buffers"]) == (0, 0)
+    assert short["host_fields" if backend == "cpu" else "buffers"] > 10
+    assert [three_steps[name] for name in ("allocations", "buffers", "host_fields")] == [0, 0, 0]
     if backend == "opencl":  # the two halves mirror each other, so rank 0 gets as much as it sends
         sent = 3 * done.summary["traffic"]["bytes_per_step"]
         assert three_steps["pinned_bytes"] == pytest.approx(2 * sent, rel=0.01)
@@ -143,6 +144,7 @@ def cached(spied, tmp_path):
     return run_cached
 
 
+@pytest.mark.slow
 def test_programs_are_kept_by_source_and_driver(cached):
     first, (programs, loaded) = cached()
     assert (programs > 2, loaded) == (True, 0)
@@ -156,6 +158,7 @@ def test_programs_are_kept_by_source_and_driver(cached):
     assert cached(AUREOLE_CACHE="off")[1] == (programs, 0)
 
 
+@pytest.mark.slow
 def test_the_cache_is_not_trusted(cached, tmp_path):
     _, (programs, _) = cached()
     cut, flipped, shared, *_ = sorted((tmp_path / "cache").iterdir())
@@ -177,6 +180,7 @@ def test_the_cache_is_not_trusted(cached, tmp_path):
 # --- aureole devices --test ---
 
 
+@pytest.mark.slow
 def test_a_device_is_tested_from_a_tree_without_sources(tmp_path):
     for part in ("bin", "lib"):
         shutil.copytree(harness.BUILD / part, tmp_path / part)
@@ -185,6 +189,7 @@ def test_a_device_is_tested_from_a_tree_without_sources(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["bin", "lib"]
 
 
+@pytest.mark.slow
 def test_a_faulty_device_fails_its_test(spy_library, tmp_path):
     env = {"LD_PRELOAD": str(spy_library), "SPY_FOLDER": str(tmp_path), "SPY_SKIP": "mesh_reflux"}
     done = aureole("devices", "--test", env=env)

@@ -16,6 +16,7 @@ PREFIX = os.environ.get("AUREOLE_INTEL_OPENCL", Path.home() / ".local/share/aure
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="Intel's runtime is for x86-64")
+@pytest.mark.slow
 def test_intels_runtime_agrees_and_reads_its_programs_back(run, tmp_path):
     env = {"AUREOLE_CACHE": str(harness.BUILD / "cache")}
     library = Path(PREFIX) / "lib" / "libintelocl.so"

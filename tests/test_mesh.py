@@ -33,6 +33,7 @@ def test_paper_torus_has_456_blocks():
     assert "level 7: 64 blocks" in report
 
 
+@pytest.mark.slow
 def test_a_million_blocks_can_be_checked():
     """In one dimension, where a block has the fewest neighbours to look up."""
     mesh = {"mesh.x1.cells": 2**19, "mesh.block": [4], "mesh.regions": [{"level": 3}]}

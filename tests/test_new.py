@@ -67,6 +67,7 @@ def test_the_coupling_agrees_with_the_built_in_one(config_of, run):
 
 @pytest.mark.parametrize("kind", scaffold.HOT_LOOP_KINDS)
 @pytest.mark.usefixtures("opencl_device")
+@pytest.mark.slow
 def test_a_hot_loop_plugin_runs_on_a_device(kind, config_of, run):
     changes = {"time.max_steps": 5, "output.snapshots.0.precision": "double"}
     on_cpu = run(config_of(kind), changes).snapshot()

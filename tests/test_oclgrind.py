@@ -212,6 +212,7 @@ def grind(tmp_path):
     return run_once
 
 
+@pytest.mark.slow
 def test_every_kernel_is_clean(grind):
     used = set()
     for config, changes in RUNS:

@@ -160,6 +160,7 @@ def test_a_plugin_that_does_not_compile_is_named_with_its_line(tmp_path):
     assert f"broken.c:{number}:" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_programs_compile_for_amd_and_nvidia(run, tmp_path):
     if not shutil.which("clang"):
         pytest.skip("clang is not installed")

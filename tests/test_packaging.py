@@ -45,6 +45,7 @@ def assert_uninstall_leaves_only_the_users_files(source, stage):
     assert [path for path in stage.rglob("*") if path.is_file()] == [own]
 
 
+@pytest.mark.slow
 def test_an_installed_tree_works_alone_and_elsewhere(tmp_path):
     source = unpack_archive(tmp_path)
     shell("make", "install", f"PREFIX={tmp_path}/first prefix", *QUICK, cwd=source)
