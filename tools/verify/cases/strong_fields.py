@@ -21,10 +21,11 @@ def asymmetry(done: harness.Run, *axes: int) -> float:
 
 
 def fast_front(snapshot: Snapshot) -> float:
-    """Where on the positive x2 axis the field falls most steeply."""
+    """Where on the positive x2 axis the field falls most steeply, beyond its peak."""
     column = snapshot["x1"].shape[1] // 2
     x2, field = snapshot["x2"][column:, column], snapshot["Bcc1"][column:, column]
-    steepest = np.diff(field).argmin()
+    peak = field[:-1].argmax()
+    steepest = peak + np.diff(field[peak:]).argmin()
     return float(x2[steepest : steepest + 2].mean())
 
 
@@ -39,7 +40,8 @@ def explosion(trial: Trial) -> list[Row]:
     default settings. The energy that floors make is relative to the total. So is the debt, the sum
     of all negative reserves, which is energy that the entropy has kept and the total has not. The
     fast wave sets out from the taper at r = 0.8 to 1, and crosses the field at 0.9999 c. Its front
-    is the steepest fall of the field, and the error is its distance in cells from r = 4.8 to 5.
+    is the steepest fall of the field beyond its peak, and the error is its distance in cells from
+    r = 4.8 to 5.
     """
     cells = trial.size(64, 200)
     done = trial.run("explosion", square(cells) | harness.snapshot_of("prim", "B", "reserve"))
