@@ -55,22 +55,25 @@ NESTED = [{"level": n, **{f"x{a}": [-64 >> n, 64 >> n] for a in (1, 2, 3)}} for 
 REFINED = {"radiation.angles.level": 2, "mesh.block": [16] * 3, "mesh.regions": NESTED}
 LOCAL = {"time.local_steps": True, "time.max_steps": 1}  # a step of the slowest blocks
 DEFAULTS = dict.fromkeys(("radiation.flux", "radiation.coupling", "fluid.flux_correction"))
+PAPER = {"fluid.entropy": False}  # the files have the paper's other schemes
 CASES = {
-    "torus": Case("bench_torus", {}, "ATHENAK_TORUS"),
+    "torus": Case("bench_torus", PAPER, "ATHENAK_TORUS"),
     "torus_defaults": Case("bench_torus", DEFAULTS, "ATHENAK_TORUS"),
-    "wave92": Case("bench_wave", {"radiation.angles.level": 3}, "ATHENAK_WAVE"),
-    "wave42": Case("bench_wave", {}, "ATHENAK_WAVE"),
-    "torus_gas": Case("bench_torus", {"radiation": None, "units": None}, "ATHENAK_TORUS"),
-    "torus_refined": Case("bench_torus", {**REFINED, "time.max_steps": 4}, "ATHENAK_TORUS"),
-    "torus_refined_local": Case("bench_torus", {**REFINED, **LOCAL}, "ATHENAK_TORUS"),
-    "torus_opencl": Case("bench_torus", {"backend": "opencl", "time.max_steps": 2}),
+    "wave92": Case("bench_wave", {**PAPER, "radiation.angles.level": 3}, "ATHENAK_WAVE"),
+    "wave42": Case("bench_wave", PAPER, "ATHENAK_WAVE"),
+    "torus_gas": Case("bench_torus", {**PAPER, "radiation": None, "units": None}, "ATHENAK_TORUS"),
+    "torus_refined": Case(
+        "bench_torus", {**PAPER, **REFINED, "time.max_steps": 4}, "ATHENAK_TORUS"
+    ),
+    "torus_refined_local": Case("bench_torus", {**PAPER, **REFINED, **LOCAL}, "ATHENAK_TORUS"),
+    "torus_opencl": Case("bench_torus", {**PAPER, "backend": "opencl", "time.max_steps": 2}),
     "wave_1d": Case("linear_wave"),
     "beams": Case("paper/beams_colliding"),
 }
 # Cases that are compared with each other. They take turns, since a machine's speed drifts.
 COMPARISONS = {
     "schemes": {
-        "the paper's": Case("bench_torus", {"time.max_steps": 5}),
+        "the paper's": Case("bench_torus", {**PAPER, "time.max_steps": 5}),
         "the defaults": Case("bench_torus", {**DEFAULTS, "time.max_steps": 5}),
     },
     "sizes": {
