@@ -115,6 +115,7 @@ def test_stopping_and_resuming_on_other_ranks_changes_no_bit(run, unbroken):
 
 
 @pytest.mark.usefixtures("opencl_device")
+@pytest.mark.slow
 def test_resuming_on_the_other_back_end(copy, unbroken):
     resume(copy / "checkpoint.00003.h5", {"backend": "opencl"})
     resume(copy / "checkpoint.00004.h5", {"backend": "cpu", "output.snapshots.0.name": "again"})

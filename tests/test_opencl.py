@@ -52,9 +52,17 @@ def assert_agree(expected, actual, tolerance):
 
 
 ALSO_SPLIT = ["torus", "adaptive bump", "local steps", "bondi around the axis in 3D"]
+SLOW_TO_COMPILE = ["torus on the axis, with a table", "groups"]
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name not in ALSO_SPLIT])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] if name in SLOW_TO_COMPILE else [])
+        for name in CASES
+        if name not in ALSO_SPLIT
+    ],
+)
 def test_agrees_with_the_cpu(run, name):
     config, changes = settings(name)
     assert_agree(run(config, changes), run(config, changes | OPENCL), CASES[name][-1])
@@ -67,6 +75,7 @@ def driven(folder):
     return passing_pattern.build(folder)(), changes | snapshot_of("prim", "B", "intensity")
 
 
+@pytest.mark.slow
 def test_a_problems_boundaries_and_sources_agree_with_the_cpu(run, tmp_path):
     config, changes = driven(tmp_path)
     assert_agree(run(config, changes), run(config, changes | OPENCL, ranks=2), 1e-10)

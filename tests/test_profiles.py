@@ -213,6 +213,7 @@ def test_refusals(config, profile, words):
 
 
 @pytest.mark.usefixtures("opencl_device")
+@pytest.mark.slow
 def test_a_device_reduces_them_and_can_start_from_a_stored_run(run):
     changes = {
         **TORUS,

@@ -204,6 +204,7 @@ def test_mistakes_get_a_message(arguments, reason, box, capsys):
     assert reason in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_pip_installs_a_command_that_needs_only_the_directory(box, tmp_path):
     pytest.importorskip("pip")
     pytest.importorskip("wheel")
