@@ -70,7 +70,8 @@ def test_the_python_package_reads_the_results(release):
 
 def test_the_checkpoint_opens_whole_and_goes_on(release, tmp_path):
     path = shutil.copy(release / "checkpoint.h5", tmp_path)
-    fields = ["prim", "B", "rad_coord", "intensity"]
+    stored = json.loads((release / "run.json").read_text())
+    fields = [*stored["output"]["snapshots"][0]["fields"], "intensity"]
     wanted = {"name": "now", "fields": fields, "precision": "double"}
     resume(path, {"output.snapshots": [wanted], "output.history.every": 0, "time.end": 0.15})
     result = harness.Run(tmp_path)
@@ -89,8 +90,10 @@ def test_the_checkpoint_opens_whole_and_goes_on(release, tmp_path):
     np.testing.assert_allclose(values["rho"] * lorentz, conserved[:, 0], rtol=1e-9)
     through_x1 = (fluxes[:, 0, :, :-1, 1:] + fluxes[:, 0, :, :-1, :-1]) / 2
     np.testing.assert_allclose(values["Bcc1"], through_x1 / snapshot.cell_widths()[1], rtol=1e-12)
-    for angle in range(intensities.shape[1]):
-        np.testing.assert_allclose(values[f"I{angle}"], intensities[:, angle], rtol=1e-12)
+    group_count = stored["radiation"].get("groups", {"count": 1})["count"]
+    grey = sum(np.split(intensities, group_count, axis=1))
+    for angle in range(grey.shape[1]):
+        np.testing.assert_allclose(values[f"I{angle}"], grey[:, angle], rtol=1e-12)
     assert_conserves(result.history, release)
     # Each stored component and bin still means what it meant.
     for name, then in harness.Run(release).snapshot().blocks.items():

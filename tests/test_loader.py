@@ -2,13 +2,15 @@
 
 import shutil
 
+import aureole
 import harness
+import numpy as np
 import pytest
 
 import scaffold
 
 HEADERS = harness.BUILD / "include"
-FROZEN = harness.ROOT / "tests" / "frozen" / "1.0"
+FROZEN = harness.ROOT / "tests" / "frozen"
 TEMPLATES = harness.ROOT / "tools" / "templates"
 METRIC = (TEMPLATES / "metric.c").read_text()
 
@@ -130,19 +132,30 @@ def test_a_plugin_with_unusable_results_stops_the_run(kind, old, new, status, wo
     assert words in done.stderr
 
 
-@pytest.mark.parametrize("kind", scaffold.KINDS)
-def test_a_plugin_of_the_first_release_still_runs(kind, run, tmp_path):
+def arrays_in(done):
+    """The last snapshot's variables, or the last image of a run that has a camera."""
+    assert done.summary["time"] > 0
+    if not any(done.folder.glob("*.athdf")):
+        return {"image": aureole.load_image(done.folder).intensity}
+    return done.snapshot().blocks
+
+
+@pytest.mark.parametrize(
+    "template",
+    sorted(FROZEN.glob("*/templates/*.c")),
+    ids=lambda path: f"{path.parts[-3]}-{path.stem}",
+)
+def test_a_plugin_of_each_release_still_runs(template, run, tmp_path):
     """The same source, built with the frozen headers and with today's, gives the same run."""
-    snapshots = []
-    for name, headers in (("then", FROZEN / "include"), ("now", HEADERS)):
+    results = []
+    for name, headers in (("then", template.parent.parent / "include"), ("now", HEADERS)):
         source, config = (
-            (FROZEN / "templates" / f"{kind}{suffix}").read_text().replace("@NAME@", name)
+            template.with_suffix(suffix).read_text().replace("@NAME@", name)
             for suffix in (".c", ".json")
         )
         build(source, tmp_path / f"{name}.so", headers)
         (tmp_path / f"{name}.json").write_text(config)
-        snapshots.append(run(tmp_path / f"{name}.json", {"time.max_steps": 3}).snapshot())
-    then, now = snapshots
-    assert then.time > 0
-    for variable, values in now.blocks.items():
-        assert (then.blocks[variable] == values).all()
+        results.append(arrays_in(run(tmp_path / f"{name}.json", {"time.max_steps": 3})))
+    then, now = results
+    assert any(np.any(values) for values in then.values())
+    np.testing.assert_equal(then, now)

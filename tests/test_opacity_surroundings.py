@@ -50,10 +50,10 @@ def test_the_coupling_sees_each_cells_own_surroundings(slab, run, backend):
 
 
 def test_so_does_a_coupling_of_the_first_release_with_narrow_lanes(slab, run, tmp_path):
-    source = (FROZEN / "templates" / "coupling.c").read_text().replace("@NAME@", "old")
+    source = (FROZEN / "1.0" / "templates" / "coupling.c").read_text().replace("@NAME@", "old")
     asked = "au_cell_opacity(model, cell->lanes, cell->opaque_rho, cell->pgas / cell->rho)"
     assert "cell->opacity" in source
-    build(source.replace("cell->opacity", asked), tmp_path / "old.so", FROZEN / "include")
+    build(source.replace("cell->opacity", asked), tmp_path / "old.so", FROZEN / "1.0" / "include")
     assert_absorbs_by_the_law(run(slab, {"radiation.coupling": str(tmp_path / "old.so")}))
 
 

@@ -51,7 +51,7 @@ freeze: freeze-checkpoint
 	@mkdir -p $(FROZEN)
 	cp -R core/include tools/templates $(FROZEN)
 
-# The configuration is that of the first release, unless this one has its own.
+# The configuration is that of the first release, unless this one has its own, for new state.
 freeze-checkpoint: all
 	@mkdir -p $(FROZEN)
 	@[ -f $(FROZEN)/run.json ] || cp tests/frozen/1.0/run.json $(FROZEN)

@@ -2,6 +2,6 @@
 #ifndef CORE_BASE_VERSION_H
 #define CORE_BASE_VERSION_H
 
-#define AU_VERSION "1.0.0"
+#define AU_VERSION "1.1.0"
 
 #endif

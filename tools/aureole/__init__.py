@@ -25,4 +25,4 @@ __all__ = [
     "profile_paths",
     "snapshot_paths",
 ]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
