@@ -117,8 +117,8 @@ def emergent_energy(epsilon: float) -> float:
 @case("Modified blackbody")
 def groups_modified_blackbody(trial: Trial) -> list[Row]:
     """A deep, isothermal atmosphere scatters, and absorbs as ν⁻², so that the absorbed share ε of
-    its opacity runs from 0.9 to 0.01. The error is the largest relative one of the radiation outside
-    it, in any group, against the exact solution with Chandrasekhar's H function.
+    its opacity runs from 0.9 to 0.01. The error is the largest relative one of the radiation
+    outside it, in any group, against the exact solution with Chandrasekhar's H function.
     """
     edges = spectra.inner_edges(8, 0.3, 10)
     problem = spectra.plugin("coloured_light", trial.folder, gas_end=0)
