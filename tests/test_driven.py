@@ -151,8 +151,12 @@ def group_shares(done):
 
 @pytest.mark.parametrize(
     ("options", "expected"),
-    [({"problem.line": 0.5}, [0, 0, 1, 0]), ({"problem.colour": 0.1}, None)],
-    ids=["line", "colour"],
+    [
+        ({"problem.line": 0.5}, [0, 0, 1, 0]),
+        ({"problem.colour": 0.1}, None),
+        ({"problem.colour": 0.1, "problem.copies": True}, None),
+    ],
+    ids=["line", "colour", "colour-alone"],
 )
 def test_boundaries_give_groups_their_spectrum(run, pattern, options, expected):
     vacuum = {"fluid": None, "time.end": 4, **snapshot_of("rad_groups")}

@@ -12,6 +12,7 @@ typedef struct {
   double colour;
   double line;
   int fault;
+  AuFlag copies;
   int scalar_count;
   AuText angles; /* an AuAngleGrid, on the host */
 } Pattern;
@@ -58,6 +59,9 @@ AU_FUNCTION double au_ghost_intensity(AU_GLOBAL const void *instance, const AuPo
   (void)interior;
   AU_GLOBAL const Pattern *self = instance;
   ray->temperature = self->colour;
+  if (self->copies) {
+    return ray->intensity;
+  }
   return exact_intensity(point, ray->direction) * spoilt(self, BAD_RAY, point);
 }
 
@@ -102,6 +106,7 @@ static const AuOption options[] = {
     AU_NUMBER(Pattern, absorption, .fallback = "0", .help = "In the gas's frame"),
     AU_NUMBER(Pattern, heating, .fallback = "0", .help = "Of the gas, over R^00"),
     AU_NUMBER(Pattern, colour, .fallback = "0", .help = "Temperature of the ghosts' radiation"),
+    AU_BOOLEAN(Pattern, copies, .fallback = "false", .help = "Ghosts keep the nearest intensity"),
     AU_NUMBER(Pattern, line, .optional = true, .help = "Photon energy of all radiation"),
     AU_CHOICE(Pattern, fault, .choices = "none|ghost|ray|face|source", .fallback = "\"none\"",
               .help = "What turns to NaN"),

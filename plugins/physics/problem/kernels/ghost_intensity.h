@@ -39,7 +39,9 @@ AU_FUNCTION void problem_ghost_intensity(const SideArgs *args, AuCell cell) {
     ray.enters = (args->upper ? -1.0 : 1.0) * ray.n[1 + args->axis] > 0.0;
     const double intensity =
         PROBLEM_CALL(driver, ghost_intensity)(fields->self.data, &ghost.point, &interior, &ray);
-    if (intensity != copy && !store_ray(args, cell, &ghost, number, &ray, intensity)) {
+    const AuFlag recoloured = driver->group_count > 1 && ray.temperature != 0.0;
+    if ((intensity != copy || recoloured) &&
+        !store_ray(args, cell, &ghost, number, &ray, intensity)) {
       raise_fault(fields, driver, cell);
     }
   }
