@@ -287,3 +287,18 @@ def test_progress_updates_one_line_only_on_a_terminal(run, tmp_path):
             shown += piece
     os.close(screen)
     assert b"\rt = 0.05" in shown
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not os.path.exists("/proc/thread-self/schedstat"), reason="no scheduler counts")
+@pytest.mark.parametrize(("threads", "notes"), [(1, 0), (3, 1)])
+def test_threads_that_share_a_core_are_noted(run, monkeypatch, threads, notes):
+    monkeypatch.delenv("OMP_WAIT_POLICY")
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        changes = {"time.end": 1e6, "time.wall_limit": 7, "output": {}}
+        log = run("orszag_tang", {**changes, "mesh.block": [32, 32]}, threads=threads).log
+    finally:
+        os.sched_setaffinity(0, cores)
+    assert log.count("threads wait for a core") == notes

@@ -1,9 +1,12 @@
 /* The progress line of a run. */
 #include "core/app/progress.h"
 
+#include "core/base/error.h"
 #include "core/base/text.h"
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
@@ -13,6 +16,9 @@ static const double terminal_seconds = 0.25;
 static const double log_fraction = 0.25;
 static const double log_least_seconds = 5;
 static const double log_most_seconds = 10 * MINUTE;
+/* Cores count as contested if the main thread is kept from one for this part of so long a time. */
+static const double contested_fraction = 0.3;
+static const double contested_least_seconds = 2;
 
 static AuNumberText duration_text(double seconds) {
   AuNumberText duration;
@@ -30,6 +36,35 @@ static AuNumberText duration_text(double seconds) {
 
 static const char *plural(int64_t count) {
   return count == 1 ? "" : "s";
+}
+
+/* How long this thread has been ready to run without a core, or NaN where Linux does not say. */
+static double seconds_without_core(void) {
+  FILE *file = fopen("/proc/thread-self/schedstat", "r");
+  if (!file) {
+    return NAN;
+  }
+  char line[128] = "";
+  const char *second_number = fgets(line, sizeof line, file) ? strchr(line, ' ') : NULL;
+  fclose(file);
+  return second_number ? 1e-9 * strtod(second_number, NULL) : NAN;
+}
+
+/* OpenMP's threads spin while they wait, and so can keep the very thread that they wait for from
+ * its core. Only the environment at the program's start can change that. */
+static void note_contested_cores(AuProgress *progress, double elapsed) {
+  if (!progress->watches_cores || elapsed < contested_least_seconds) {
+    return;
+  }
+  const double fraction = (seconds_without_core() - progress->start_without_core) / elapsed;
+  if (fraction > contested_fraction) {
+    fputs(progress->on_terminal ? "\n" : "", stderr);
+    au_note("the %d threads wait for a core %.0f%% of the time, which can slow a run a "
+            "hundredfold. Set OMP_NUM_THREADS to the number of free cores, or "
+            "OMP_WAIT_POLICY=passive",
+            au_thread_count(), 100 * fraction);
+    progress->watches_cores = false;
+  }
 }
 
 static void schedule_line(AuProgress *progress) {
@@ -55,7 +90,9 @@ AuProgress au_progress_start(const AuSim *sim, const char *folder) {
                          .on_terminal = isatty(STDOUT_FILENO) && isatty(STDERR_FILENO),
                          .start_clock = au_clock(),
                          .start_time = au_sim_time(sim),
-                         .start_step = au_sim_position(sim)->step};
+                         .start_step = au_sim_position(sim)->step,
+                         .start_without_core = seconds_without_core(),
+                         .watches_cores = au_thread_count() > 1 && !getenv("OMP_WAIT_POLICY")};
   schedule_line(&progress);
   if (au_rank() == 0) {
     const int64_t blocks = au_sim_blocks(sim)->tree.count;
@@ -104,6 +141,7 @@ void au_progress_update(AuProgress *progress) {
   if (au_rank() == 0 && au_clock() >= progress->next_clock) {
     const double elapsed = au_clock() - progress->start_clock;
     print_line(progress, elapsed * (1 / fraction_done(progress) - 1), "left");
+    note_contested_cores(progress, elapsed);
     schedule_line(progress);
   }
 }

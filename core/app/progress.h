@@ -11,6 +11,8 @@ typedef struct {
   double start_clock;
   double start_time;
   int64_t start_step;
+  double start_without_core;
+  bool watches_cores;
   double next_clock; /* of the next line */
 } AuProgress;
 
