@@ -47,9 +47,14 @@ typedef struct {
 /* Far below any real intensity, and far above where its square would be a slow subnormal number. */
 #define NEGLIGIBLE_INTENSITY 1e-100
 
-/* On the CPU so many planes advance together, row by row, so that what they share along x3 is still
- * in the cache. The innermost loops are over a batch of bins, whatever the length of a row. */
-enum { PLANES_TOGETHER = AU_STRIP > 1 ? 4 : 1, BIN_BATCH = AU_STRIP > 1 ? 16 : 1 };
+/* With narrow vectors the innermost loop goes along a row, in the order of memory, and the cache
+ * needs no help. With those of AVX-512 a row has too few, so it goes over a batch of bins; and
+ * planes advance together, row by row, so that what they share along x3 is still in the cache. */
+enum {
+  ALONG_ROWS = AU_LANES < 8,
+  PLANES_TOGETHER = ALONG_ROWS ? 1 : 4,
+  BIN_BATCH = AU_STRIP > 1 ? 16 : 1
+};
 
 /* Constants of each copy of the loops, so that the choices cost nothing in them. */
 typedef struct {
@@ -296,25 +301,43 @@ AU_FUNCTION AuCell cell_ahead(const TransportArgs *args, AuCell cell) {
   return cell;
 }
 
-/* Meanwhile the cache fetches the rows that the next strip is the first to need. */
-AU_FUNCTION void update_vector(const TransportArgs *args, const Sweep sweeps[3], int n,
+AU_FUNCTION void update_vector(const TransportArgs *args, const Sweep sweeps[3], int b, int n,
                                AuReal minus_dt_over_volume) {
   const AuCell cell = au_strip_cell(sweeps[0].strip, n * AU_LANES);
-  const AuCell ahead = cell_ahead(args, cell);
-  NO_UNROLL for (int b = 0; b < sweeps[0].bin_count; b++) {
-    const int number = sweeps[0].first_bin + b;
-    const Bin bin = bin_at(args->fields.bins, number);
-    au_prefetch_component(args->fields.source, au_shift(ahead, 1, 2), number);
-    au_prefetch_component(args->fields.source, au_shift(ahead, 2, 2), number);
-    au_prefetch_component(args->fields.target, ahead, number);
-    AuReal q = args->source_weight * au_get(args->fields.source, cell, number);
-    q = au_fma(args->base_weight, au_get(args->base, cell, number), q);
-    AU_UNROLL for (int axis = 0; axis < 3; axis++) {
-      if (is_active(args, axis)) {
-        q = au_fma(minus_dt_over_volume, net_outflow(args, &sweeps[axis], bin, b, n), q);
-      }
+  const int number = sweeps[0].first_bin + b;
+  const Bin bin = bin_at(args->fields.bins, number);
+  AuReal q = args->source_weight * au_get(args->fields.source, cell, number);
+  q = au_fma(args->base_weight, au_get(args->base, cell, number), q);
+  AU_UNROLL for (int axis = 0; axis < 3; axis++) {
+    if (is_active(args, axis)) {
+      q = au_fma(minus_dt_over_volume, net_outflow(args, &sweeps[axis], bin, b, n), q);
     }
-    au_set(args->fields.target, cell, number, au_select(au_abs(q) < NEGLIGIBLE_INTENSITY, 0.0, q));
+  }
+  au_set(args->fields.target, cell, number, au_select(au_abs(q) < NEGLIGIBLE_INTENSITY, 0.0, q));
+}
+
+AU_FUNCTION void update_bin_by_bin(const TransportArgs *args, const Sweep sweeps[3],
+                                   const AuReal *minus_dt_over_volume) {
+  NO_UNROLL for (int b = 0; b < sweeps[0].bin_count; b++) {
+    NO_UNROLL for (int n = 0; n < au_strip_vectors(sweeps[0].strip); n++) {
+      update_vector(args, sweeps, b, n, minus_dt_over_volume[n]);
+    }
+  }
+}
+
+/* Meanwhile the cache fetches the rows that the next strip is the first to need. */
+AU_FUNCTION void update_vector_by_vector(const TransportArgs *args, const Sweep sweeps[3],
+                                         const AuReal *minus_dt_over_volume) {
+  NO_UNROLL for (int n = 0; n < au_strip_vectors(sweeps[0].strip); n++) {
+    const AuCell ahead = cell_ahead(args, au_strip_cell(sweeps[0].strip, n * AU_LANES));
+    const AuReal factor = minus_dt_over_volume[n];
+    NO_UNROLL for (int b = 0; b < sweeps[0].bin_count; b++) {
+      const int number = sweeps[0].first_bin + b;
+      au_prefetch_component(args->fields.source, au_shift(ahead, 1, 2), number);
+      au_prefetch_component(args->fields.source, au_shift(ahead, 2, 2), number);
+      au_prefetch_component(args->fields.target, ahead, number);
+      update_vector(args, sweeps, b, n, factor);
+    }
   }
 }
 
@@ -349,8 +372,10 @@ AU_FUNCTION void update_batch(const TransportArgs *args, AuStrip strip, Scheme s
       start_sweep(args, &sweeps[axis]);
     }
   }
-  NO_UNROLL for (int n = 0; n < au_strip_vectors(strip); n++) {
-    update_vector(args, sweeps, n, minus_dt_over_volume[n]);
+  if (ALONG_ROWS) {
+    update_bin_by_bin(args, sweeps, minus_dt_over_volume);
+  } else {
+    update_vector_by_vector(args, sweeps, minus_dt_over_volume);
   }
   AU_UNROLL for (int axis = 0; axis < 3; axis++) {
     if (is_active(args, axis)) {
