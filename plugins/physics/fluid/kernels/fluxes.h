@@ -318,6 +318,8 @@ typedef struct {
 } DriftArgs;
 
 AU_FUNCTION void gas_find_drift(const DriftArgs *args, AuCell cell) {
+  au_prefetch(args->cells, au_shift(cell, 1, 1), GEOMETRY_FACE_COMPONENTS);
+  au_prefetch(args->primitive, au_shift(cell, 1, 1), PRIMITIVE_COMPONENTS);
   const Metric metric = metric_load(args->cells, cell);
   Primitive gas = primitive_load(args->primitive, cell, 1);
   au_set(args->drift, cell, DRIFT_PARALLEL,

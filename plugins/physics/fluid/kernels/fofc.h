@@ -74,6 +74,10 @@ AU_FUNCTION AuMask would_be_physical(const TroubledArgs *args, GasLaw law, AuCel
 
 /* Excised cells are marked too, since their state is no smooth continuation of the flow. */
 AU_FUNCTION void gas_find_troubled(const TroubledArgs *args, AuCell cell) {
+  const AuCell next = au_shift(cell, 1, 1);
+  au_prefetch(args->cells, next, GEOMETRY_CELL_COMPONENTS);
+  au_prefetch(args->trial, next, args->stage.tracers.conserved_scalars);
+  au_prefetch(args->primitive, next, args->stage.tracers.primitive_scalars);
   const AuMask excised = au_get(args->cells, cell, GEOMETRY_EXCISED) > 0.0;
   AuMask ordinary = au_live(cell) & au_not(excised);
   if (args->holds) {

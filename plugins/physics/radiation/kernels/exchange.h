@@ -80,6 +80,7 @@ AU_FUNCTION Moments from_intensity(const ExchangeArgs *args, const Frame *frame,
 
 AU_FUNCTION void exchange_in_cell(const ExchangeArgs *args, const AuCouplingModel *model,
                                   AuCell cell) {
+  prefetch_matter(&args->matter_fields, cell);
   const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
   const LocalGas gas = local_gas(&args->matter_fields, &args->matter, &frame, cell);
   const AuReal cut = n0_threshold(&args->fields, &args->repair, &frame, cell);

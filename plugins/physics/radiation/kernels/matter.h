@@ -54,6 +54,14 @@ AU_FUNCTION AuCouplingModel opacity_model(const MatterFields *fields, const Matt
   return model;
 }
 
+/* Asks the cache for what frame_load and local_gas will read in the next row. */
+AU_FUNCTION void prefetch_matter(const MatterFields *fields, AuCell cell) {
+  const AuCell next = au_shift(cell, 1, 1);
+  au_prefetch(fields->frames, next, FRAME_COMPONENTS);
+  au_prefetch(fields->geometry, next, GEOMETRY_CELL_COMPONENTS);
+  au_prefetch(fields->primitive, next, PRIMITIVE_COMPONENTS);
+}
+
 /* The gas in the tetrad frame. */
 typedef struct {
   AuReal rho;

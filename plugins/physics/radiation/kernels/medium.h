@@ -42,6 +42,8 @@ AU_FUNCTION void store_thickness(const MediumArgs *args, AuCell cell, AuReal ext
 }
 
 AU_FUNCTION void radiation_medium(const MediumArgs *args, AuCell cell) {
+  prefetch_matter(&args->fields, cell);
+  au_prefetch(args->result, au_shift(cell, 1, 1), MEDIUM_COMPONENTS);
   const Frame frame = frame_load(args->fields.frames, args->fields.geometry, cell);
   const LocalGas gas = local_gas(&args->fields, &args->matter, &frame, cell);
   const AuOpacityLanes opacity = medium_opacity(args, &frame, &gas, cell);
