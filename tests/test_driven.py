@@ -1,6 +1,8 @@
 """A problem's own boundaries and sources, and the `mirror` boundary."""
 
 import json
+import shutil
+import subprocess
 
 import harness
 import numpy as np
@@ -266,3 +268,18 @@ def test_a_value_that_is_not_finite_stops_the_run(tmp_path, pattern, fault):
 )
 def test_what_makes_no_sense_is_refused(tmp_path, config, changes, words):
     assert words in refusal(tmp_path, config, changes)
+
+
+def test_problems_compile_for_a_device_without_the_c_library():
+    """So do the headers that the manual offers, which a user includes above the device's part."""
+    if not shutil.which("clang"):
+        pytest.skip("clang is not installed")
+    problems = sorted((harness.ROOT / "problems").glob("*.c"))
+    driven = [path for path in problems if "AU_FUNCTION" in path.read_text()]
+    assert driven
+    include = harness.ROOT / "core/include"
+    names = ("problem", "relativity", "black_hole", "torus", "units", "vector")
+    command = ["clang", "-x", "cl", "-cl-std=CL1.2", "-fsyntax-only", "-nostdlibinc", "-I", include]
+    for path in [*driven, *(include / f"aureole/{name}.h" for name in names)]:
+        done = subprocess.run([*command, path], capture_output=True, text=True, check=False)
+        assert done.returncode == 0, done.stderr

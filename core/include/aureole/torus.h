@@ -7,6 +7,8 @@
 
 #include <aureole/black_hole.h>
 
+#ifndef AU_DEVICE
+
 /* Set the first three, or let options do so, and then call au_torus_prepare. */
 typedef struct {
   double r_edge; /* the inner edge */
@@ -125,4 +127,5 @@ static inline double au_noise(AuInteger seed, const AuPoint *point) {
   return (double)(hash >> 11U) * 0x1p-52 - 1;
 }
 
+#endif
 #endif

@@ -8,6 +8,9 @@
 #define AUREOLE_BLACK_HOLE_H
 
 #include <aureole/relativity.h>
+
+#ifndef AU_DEVICE
+
 #include <string.h>
 
 static inline bool au_is_spherical(const AuSetting *setting) {
@@ -120,4 +123,5 @@ static inline void au_set_azimuthal_potential(const AuSetting *setting, const Au
   }
 }
 
+#endif
 #endif
